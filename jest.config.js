@@ -1,0 +1,14 @@
+const project = (displayName, testMatch) => ({
+  displayName,
+  testMatch,
+  setupFiles: ['callbook/setup'],
+  transform: { '\\.ts$': ['ts-jest', { tsconfig: 'test/tsconfig.jest.json' }] },
+  modulePathIgnorePatterns: ['<rootDir>/examples/recipes', '<rootDir>/test/matrix', '<rootDir>/.cache'],
+})
+
+export default {
+  projects: [
+    project('suite', ['<rootDir>/test/suite/**/*.test.ts']),
+    project('examples', ['<rootDir>/examples/**/*.test.ts']),
+  ],
+}

@@ -1,0 +1,16 @@
+import { defineConfig, type UserConfig } from 'tsdown'
+
+const entry = { index: 'index.ts', matchers: 'matchers/index.ts', http: 'src/http/index.ts' }
+
+const shared: UserConfig = {
+  target: 'es2022',
+  platform: 'neutral',
+  fixedExtension: true,
+  dts: true,
+  deps: { neverBundle: [/^node:/, '@jest/globals', /^vitest/, 'expect'] },
+}
+
+export default defineConfig([
+  { ...shared, format: 'esm', entry: { ...entry, setup: 'setup/entry-import.ts' } },
+  { ...shared, format: 'cjs', entry: { ...entry, setup: 'setup/entry-require.ts' } },
+])
