@@ -17,7 +17,8 @@ const layer = (files, above, outside = packages) => ({
           outside,
           {
             regex: `^(\\./|(\\.\\./)+)(src/)?(${above.join('|')})(/|$)|^(\\.\\./)+index$`,
-            message: 'Imports point one way: setup → matchers → features → doubles → ledger → scope → report → host.',
+            message:
+              'Imports point one way: setup → matchers → features → doubles → ledger → scope → report → host.',
           },
         ],
       },

@@ -7,6 +7,8 @@ const shared: UserConfig = {
   platform: 'neutral',
   fixedExtension: true,
   dts: true,
+  logLevel: 'warn',
+  checks: { pluginTimings: false },
   deps: { neverBundle: [/^node:/, '@jest/globals', /^vitest/, 'expect'] },
 }
 

@@ -19,7 +19,15 @@ export default defineConfig({
           exclude: ['examples/recipes/**'],
         },
       },
-      { test: { name: 'outside', globals: true, include: ['test/outside/**/*.test.ts'], testTimeout: 180_000, hookTimeout: 180_000 } },
+      {
+        test: {
+          name: 'outside',
+          globals: true,
+          include: ['test/outside/**/*.test.ts'],
+          testTimeout: 180_000,
+          hookTimeout: 180_000,
+        },
+      },
     ],
   },
 })

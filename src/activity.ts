@@ -1,0 +1,43 @@
+import { shared } from './shared'
+import type { AnyFunction } from './values'
+
+/**
+ * `entry` is the function through which the user's code entered ours, while ours runs. Stacks are cut there,
+ * so that they begin at the user's line, and doubles of built-ins step aside, so that we can still use
+ * `Array.prototype.push` while a test has stubbed it.
+ */
+export const activity = shared<{ entry: AnyFunction | undefined }>('activity', () => ({ entry: undefined }))
+
+/** Runs our own code on behalf of `entry`, the function that the user called. */
+export function inside<T>(entry: AnyFunction, body: () => T): T {
+  if (activity.entry) return body()
+  activity.entry = entry
+  try {
+    return body()
+  } finally {
+    activity.entry = undefined
+  }
+}
+
+/** Runs the user's code from within ours. */
+export function outside<T>(body: () => T): T {
+  const { entry } = activity
+  activity.entry = undefined
+  try {
+    return body()
+  } finally {
+    activity.entry = entry
+  }
+}
+
+/** The same methods, each running `inside`. */
+export function entryMethods<T extends Record<PropertyKey, AnyFunction>>(methods: T): T {
+  const { apply } = Reflect
+  const entries = Reflect.ownKeys(methods).map((key) => {
+    function method(this: unknown, ...args: unknown[]): unknown {
+      return inside(method, () => apply(methods[key]!, this, args))
+    }
+    return [key, method]
+  })
+  return Object.fromEntries(entries) as T
+}

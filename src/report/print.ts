@@ -1,0 +1,135 @@
+import { enumerableKeys } from '../equality'
+import { classNameOf, isAsymmetric, isObject, isReference, mockObjects, tagOf, type Fields } from '../values'
+import { clip } from './text'
+
+export interface PrintLimits {
+  readonly depth: number
+  readonly items: number
+  readonly characters: number
+}
+
+export const BRIEF: PrintLimits = { depth: 3, items: 8, characters: 120 }
+export const FULL: PrintLimits = { depth: 8, items: 100, characters: 2000 }
+
+/** A value on one line, the same under every runner. It runs no getter and never throws. */
+export function print(value: unknown, limits: PrintLimits = BRIEF): string {
+  return clip(printAt(value, { limits, path: [], room: limits.characters }), limits.characters)
+}
+
+/** Such as `Email.send("kim@example.com", 2)`. */
+export function printCall(name: string, args: readonly unknown[], limits: PrintLimits = BRIEF): string {
+  const shown = args.slice(0, limits.items).map((arg) => print(arg, limits))
+  return `${name}(${[...shown, ...more(args.length - shown.length)].join(', ')})`
+}
+
+export function printKey(key: PropertyKey): string {
+  if (typeof key === 'symbol') return `[${key.toString()}]`
+  return /^([A-Za-z_$][\w$]*|\d+)$/.test(String(key)) ? String(key) : JSON.stringify(key)
+}
+
+interface Printer {
+  readonly limits: PrintLimits
+  readonly path: object[]
+  /** Values left to visit. Each prints at least a character, so more than this would be clipped anyway. */
+  room: number
+}
+
+function more(hidden: number): string[] {
+  return hidden > 0 ? [`…${hidden} more`] : []
+}
+
+function printAt(value: unknown, printer: Printer): string {
+  if (printer.room-- < 0) return '…'
+  if (typeof value === 'string') return JSON.stringify(clip(value, printer.limits.characters))
+  if (typeof value === 'bigint') return `${value}n`
+  if (!isReference(value)) return Object.is(value, -0) ? '-0' : String(value)
+  if (printer.path.includes(value)) return '[Circular]'
+  printer.path.push(value)
+  try {
+    return mockObjects.get(value)?.name ?? printReference(value as Fields, printer)
+  } catch {
+    return '[unprintable]'
+  } finally {
+    printer.path.pop()
+  }
+}
+
+function printReference(value: Fields, printer: Printer): string {
+  if (typeof value === 'function') return `[Function ${(value as Fields).name || 'anonymous'}]`
+  if (isAsymmetric(value)) return printMatcher(value, printer)
+  const tag = tagOf(value)
+  if (tag === 'Date') return `Date(${(value.toJSON as () => string | null)() ?? 'invalid'})`
+  if (tag === 'RegExp') return String(value)
+  if (tag === 'URL') return `URL(${value.href})`
+  if (tag === 'Error' || tag === 'DOMException') return `${value.name}(${printAt(value.message, printer)})`
+  // Async hooks put their own symbols on promises, and a signal's fields are private.
+  if (tag === 'Promise' || tag === 'AbortSignal') return tag
+  const name = classNameOf(value) ?? 'Object'
+  if (ArrayBuffer.isView(value) || tag === 'ArrayBuffer') return `${name}(${value.byteLength} bytes)`
+  if (printer.path.length > printer.limits.depth) return `[${name}]`
+
+  const show = (item: unknown): string => printAt(item, printer)
+  const field = (key: PropertyKey): string => {
+    const descriptor = Object.getOwnPropertyDescriptor(value, key)
+    return descriptor?.get ? '[getter]' : show(descriptor?.value)
+  }
+  const list = <T>(items: Iterable<T>, size: unknown, each: (item: T) => string): string => {
+    const shown: string[] = []
+    for (const item of items) if (shown.push(each(item)) === printer.limits.items) break
+    return [...shown, ...more(Number(size) - shown.length)].join(', ')
+  }
+  const braces = (body: string): string =>
+    `${name === 'Object' ? '' : `${name} `}${body ? `{ ${body} }` : '{}'}`
+
+  if (Array.isArray(value)) return `[${list(value.keys(), value.length, field)}]`
+  if (tag === 'Set') return braces(list(value as unknown as Set<unknown>, value.size, show))
+  if (tag === 'Map') {
+    const entries = value as unknown as Map<unknown, unknown>
+    return braces(list(entries, value.size, ([key, item]) => `${show(key)} => ${show(item)}`))
+  }
+  const keys = Object.keys(value)
+  return braces(list(keys, keys.length, (key) => `${printKey(key)}: ${field(key)}`))
+}
+
+function printMatcher(matcher: Fields, printer: Printer): string {
+  if (typeof matcher.toAsymmetricMatcher === 'function' && !/Containing|Matching/.test(String(matcher))) {
+    return String(matcher.toAsymmetricMatcher())
+  }
+  return 'sample' in matcher ? `${String(matcher)} ${printAt(matcher.sample, printer)}` : 'a custom matcher'
+}
+
+const MAX_SMALL_NODES = 2000
+const MAX_SMALL_DEPTH = 30
+const MAX_SMALL_TEXT = 100_000
+
+/** Whether a runner can diff the value, and send it to its reporter, without choking. Cycles are not small. */
+export function isSmall(value: unknown): boolean {
+  let room = MAX_SMALL_NODES
+  const fits = (item: unknown, depth: number): boolean => {
+    if (typeof item === 'string') return item.length <= MAX_SMALL_TEXT
+    if (!isObject(item)) return true
+    room -= Number(Array.isArray(item) ? item.length : ArrayBuffer.isView(item) ? item.byteLength : 0)
+    if (room < 0 || depth > MAX_SMALL_DEPTH) return false
+    const tag = tagOf(item)
+    const children =
+      tag === 'Map' || tag === 'Set'
+        ? [...(item as unknown as Iterable<unknown>)]
+        : enumerableKeys(item).map((key) => Object.getOwnPropertyDescriptor(item, key)!.value)
+    return children.every((child) => room-- > 0 && fits(child, depth + 1))
+  }
+  try {
+    return fits(value, 0)
+  } catch {
+    return false
+  }
+}
+
+/** The value itself if it can cross to the reporter's process, and else its text. */
+export function portable(value: unknown): unknown {
+  try {
+    if (isSmall(value) && JSON.stringify([value])) return value
+  } catch {
+    // Jest's workers send JSON, which has no BigInt.
+  }
+  return print(value, FULL)
+}

@@ -1,0 +1,73 @@
+import { activity } from '../activity'
+
+/** A place in the user's code. V8 formats and source-maps `stack` only when it is first read. */
+export interface Site {
+  readonly stack?: string
+}
+
+export interface Frame {
+  readonly caller: string
+  readonly file: string
+  readonly line: number
+  readonly column: number
+}
+
+// Each frame costs time. Two get past a built-in such as `Array.map` to the line that used it.
+const SHALLOW = 2
+const Errors = Error
+const { captureStackTrace } = Error
+
+/** Where the user's code entered ours. */
+export function here(depth: number = SHALLOW): Site {
+  const site = {}
+  const limit = Errors.stackTraceLimit
+  Errors.stackTraceLimit = depth
+  captureStackTrace?.(site, activity.entry ?? here)
+  Errors.stackTraceLimit = limit
+  return site
+}
+
+const ownSite = here(1)
+let ownFolder: string | undefined
+
+export function stackLines(site: Site | undefined): string[] {
+  // A custom `Error.prepareStackTrace` may have made it something else.
+  const stack = typeof site?.stack === 'string' ? site.stack : ''
+  return stack.split('\n').filter((line) => /^\s+at /.test(line))
+}
+
+function framesOf(site: Site | undefined): Frame[] {
+  return stackLines(site).flatMap((text) => {
+    const parts = /^\s+at (?:async )?(?:(.*?) \()?(.+?):(\d+):(\d+)\)?$/.exec(text)
+    if (!parts || parts[2]!.startsWith('node:')) return []
+    return {
+      caller: parts[1] ?? '',
+      file: toPath(parts[2]!),
+      line: Number(parts[3]),
+      column: Number(parts[4]),
+    }
+  })
+}
+
+function toPath(file: string): string {
+  if (!/^(file|https?):\/\//.test(file)) return file.replaceAll('\\', '/')
+  return decodeURIComponent(new URL(file).pathname).replace(/^\/(?=[A-Z]:)/i, '')
+}
+
+/** The first frame in the user's own code, or else the first in one of their libraries. */
+export function frameOf(site: Site | undefined): Frame | undefined {
+  ownFolder ??= framesOf(ownSite)[0]?.file.replace(/[^/]+$/, '')
+  const frames = framesOf(site).filter(({ file }) => !ownFolder || !file.startsWith(ownFolder))
+  return frames.find(({ file }) => !file.includes('/node_modules/')) ?? frames[0]
+}
+
+/** Such as `src/checkout.ts:18`. */
+export function locate(site: Site | undefined): string | undefined {
+  const frame = frameOf(site)
+  if (!frame) return undefined
+  const root = `${workingFolder}/`
+  return `${frame.file.startsWith(root) ? frame.file.slice(root.length) : frame.file}:${frame.line}`
+}
+
+// Read at load, since a test may stub `process.cwd`.
+const workingFolder = toPath(globalThis.process?.cwd?.() ?? '')

@@ -1,0 +1,124 @@
+import { builtin, host } from '../host'
+import { misuse } from '../report/errors'
+import { shared } from '../shared'
+import { describeScope, type Lane, type Scope } from './scope'
+
+interface LaneStorage {
+  run<T>(lane: Lane, body: () => T): T
+  getStore(): Lane | undefined
+  disable(): void
+}
+
+interface Lanes {
+  readonly main: Lane
+  storage?: LaneStorage
+  /** How many other lanes are in use. With none, nothing pays for async context. */
+  inUse: number
+}
+
+const lanes = shared<Lanes>('lanes', () => ({ main: { scope: undefined }, inUse: 0 }))
+
+export const mainLane: Lane = lanes.main
+
+/**
+ * Ordinary tests follow a plain pointer, so that a server started in `beforeAll` sees the running test's stubs.
+ * Only concurrent tests are told apart by async context.
+ */
+export function currentLane(): Lane {
+  let lane = (lanes.inUse > 0 && lanes.storage?.getStore()) || mainLane
+  while (lane.successor) lane = lane.successor
+  return lane
+}
+
+export function currentScope(): Scope | undefined {
+  return currentLane().scope
+}
+
+export interface LaneLease {
+  readonly lane: Lane
+  /** Runs `body`, and all the async work it starts, in the lane. */
+  run<T>(body: () => T): T
+  release(): void
+}
+
+/** A lane of its own, starting in `scope`. Without async context, as in a browser, it holds for sync code only. */
+export function leaseLane(scope: Scope | undefined): LaneLease {
+  const lane: Lane = { scope }
+  const storage = (lanes.storage ??= createStorage())
+  let released = false
+  lanes.inUse++
+  return {
+    lane,
+    run: (body) => storage.run(lane, body),
+    release() {
+      if (!released && --lanes.inUse === 0) storage.disable()
+      released = true
+    },
+  }
+}
+
+function asyncStorageClass(): (new () => LaneStorage) | undefined {
+  return builtin<{ AsyncLocalStorage: new () => LaneStorage }>('node:async_hooks')?.AsyncLocalStorage
+}
+
+export function hasAsyncContext(): boolean {
+  return asyncStorageClass() !== undefined
+}
+
+function createStorage(): LaneStorage {
+  const AsyncStorage = asyncStorageClass()
+  if (AsyncStorage) return new AsyncStorage()
+  let current: Lane | undefined
+  return {
+    run(lane, body) {
+      const outer = current
+      current = lane
+      try {
+        return body()
+      } finally {
+        current = outer
+      }
+    },
+    getStore: () => current,
+    disable() {},
+  }
+}
+
+const MISSING_SETUP = `Add this line to your Jest or Vitest config:
+
+  setupFiles: ['callbook/setup']
+
+Under another runner, wrap the test's body in scope(() => { … }).`
+
+/** The scope that a declaration made by `what`, such as `stub()`, belongs to. */
+export function declaringScope(what: string): Scope {
+  const scope = currentScope()
+  if (!scope) throw misuse(`${what} has no scope to belong to. ${host.missingScopeHint ?? MISSING_SETUP}`)
+  if (scope.closed)
+    throw misuse(`${what} was called after ${describeScope(scope)} had ended. Is an await missing?`)
+  return scope
+}
+
+/** The scope for a declaration that changes something outside the library. */
+export function patchingScope(what: string): Scope {
+  const scope = declaringScope(what)
+  if (scope.kind === 'file' && currentLane() === mainLane && host.runner?.inDescribeBody()) {
+    throw misuse(
+      `${what} was called in a describe body, which runs before any test, so it would reach the other describes too.\n` +
+        'Move it into beforeEach (or beforeAll) in that describe.',
+    )
+  }
+  return scope
+}
+
+/** The scope for a change that concurrent tests cannot each have their own of. */
+export function exclusiveScope(what: string): Scope {
+  const scope = patchingScope(what)
+  if (scope.concurrent) {
+    throw misuse(
+      `${what} cannot be used in a concurrent test: the tests running beside it would see the change too.\n` +
+        'Make this test sequential, or move the call to a beforeAll around all of them.',
+    )
+  }
+  return scope
+}

@@ -1,0 +1,127 @@
+import { failure, messageOf } from '../report/errors'
+import type { Site } from '../report/site'
+import { shared } from '../shared'
+import { syncIfBuiltin } from './builtin-modules'
+import { yieldToRunner } from './runner-patches'
+import { onEnd, ownValue, type Scope } from './scope'
+
+type Descriptor = PropertyDescriptor | undefined
+
+/** One change to one property. Changes to the same property stack, and can be taken back in any order. */
+export interface Patch {
+  readonly target: object
+  readonly key: PropertyKey
+  readonly name: () => string
+  /** The own descriptor that this patch makes of the one beneath it; `undefined` is no property. */
+  readonly change: (beneath: Descriptor) => Descriptor
+  /** Runs once the property is as before, for a target that needs more than its descriptor back. */
+  readonly afterRestore?: () => void
+  readonly site?: Site
+  beneath?: Descriptor
+  suspended?: boolean
+}
+
+const stacks = shared('patches', () => new WeakMap<object, Map<PropertyKey, Patch[]>>())
+const PATCHES = 'patches'
+
+function stackOf({ target, key }: Patch): Patch[] {
+  let byKey = stacks.get(target)
+  if (!byKey) stacks.set(target, (byKey = new Map()))
+  let stack = byKey.get(key)
+  if (!stack) byKey.set(key, (stack = []))
+  return stack
+}
+
+export function writeProperty(target: object, key: PropertyKey, descriptor: Descriptor): void {
+  if (descriptor) Object.defineProperty(target, key, descriptor)
+  else delete (target as Record<PropertyKey, unknown>)[key]
+  syncIfBuiltin(target)
+}
+
+/** Makes the change, or throws and changes nothing. The caller sees to `removePatch`. */
+export function applyPatch(scope: Scope, patch: Patch): void {
+  patch.beneath = Object.getOwnPropertyDescriptor(patch.target, patch.key)
+  writeProperty(patch.target, patch.key, patch.change(patch.beneath))
+  stackOf(patch).push(patch)
+  ownValue<Patch[]>(scope, PATCHES, () => []).push(patch)
+}
+
+/** Takes the change back for good. Does nothing the second time. */
+export function removePatch(patch: Patch): void {
+  const stack = stackOf(patch)
+  if (!stack.includes(patch)) return
+  try {
+    if (!patch.suspended) setSuspended(patch, true)
+  } finally {
+    stack.splice(stack.indexOf(patch), 1)
+    if (stack.length === 0) stacks.get(patch.target)!.delete(patch.key)
+  }
+}
+
+/** Takes an outer scope's change back until `scope` ends. */
+export function suspendPatch(scope: Scope, patch: Patch): void {
+  if (patch.suspended) return
+  setSuspended(patch, true)
+  onEnd(scope, () => {
+    if (stackOf(patch).includes(patch)) setSuspended(patch, false)
+  })
+}
+
+/** Works out the property anew from this patch upwards, and writes it. */
+function setSuspended(patch: Patch, suspended: boolean): void {
+  const { target, key } = patch
+  const stack = stackOf(patch)
+  const top = stack.at(-1)!
+  const ours = top.suspended ? top.beneath : top.change(top.beneath)
+  patch.suspended = suspended
+  let descriptor = patch.beneath
+  for (const layer of stack.slice(stack.indexOf(patch))) {
+    layer.beneath = descriptor
+    if (!layer.suspended) descriptor = layer.change(descriptor)
+  }
+  restoring(patch, () => {
+    if (suspended && yieldToRunner(target, key, ours?.value, descriptor?.value)) {
+      if (patch === top) patch.beneath = Object.getOwnPropertyDescriptor(target, key)
+      return
+    }
+    writeProperty(target, key, descriptor)
+    if (suspended && stack.every((layer) => layer.suspended)) patch.afterRestore?.()
+  })
+}
+
+function restoring(patch: Patch, write: () => void): void {
+  try {
+    write()
+  } catch (error) {
+    const cause = Object.isFrozen(patch.target) ? 'its object has been frozen since' : messageOf(error)
+    const message = `Could not restore ${patch.name()}: ${cause}.\nLater tests will still see the change. Freeze a copy instead of the patched object.`
+    throw failure({ message }, patch.site)
+  }
+}
+
+/** Has a property put back as it is now when `scope` ends, whatever is assigned to it meanwhile. */
+export function preserveProperty(scope: Scope, target: object, key: PropertyKey, name: () => string): void {
+  const before = Object.getOwnPropertyDescriptor(target, key)
+  onEnd(scope, () => {
+    const now = Object.getOwnPropertyDescriptor(target, key)
+    if (
+      Object.is(now?.value, before?.value) &&
+      now?.get === before?.get &&
+      now?.set === before?.set &&
+      !now === !before
+    )
+      return
+    restoring({ target, key, name, change: () => before }, () => {
+      if (!yieldToRunner(target, key, before?.value, before?.value)) writeProperty(target, key, before)
+    })
+  })
+}
+
+/** A test that overwrites what `beforeAll` has patched must not change what the next test sees. */
+export function guardOuterPatches(scope: Scope): void {
+  for (let outer = scope.parent; outer; outer = outer.parent) {
+    for (const patch of (outer.values.get(PATCHES) as Patch[] | undefined) ?? []) {
+      if (stackOf(patch).includes(patch)) preserveProperty(scope, patch.target, patch.key, patch.name)
+    }
+  }
+}

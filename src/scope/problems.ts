@@ -1,0 +1,68 @@
+import { inside } from '../activity'
+import { combine, failure, messageOf, type Report } from '../report/errors'
+import { paragraphs } from '../report/text'
+import { declaringScope } from './current'
+import { chainOf, type Check, type Scope } from './scope'
+
+// Code that catches and retries can make the same mistake without end.
+const MAX_REMEMBERED = 100
+
+/** Remembers the error, so that it fails the scope even if the code under test catches it. The caller throws it. */
+export function violation(scope: Scope, report: Report): Error {
+  const error = failure(report)
+  if (!scope.closed && scope.violations.length < MAX_REMEMBERED) scope.violations.push(error)
+  return error
+}
+
+export function addCheck(scope: Scope, check: Check): void {
+  scope.checks.push(check)
+}
+
+/** Takes the violations that are not among the errors the user sees anyway. */
+export function takeSwallowed(scope: Scope, errors: readonly unknown[]): Error[] {
+  // Compared as text, since Vitest keeps only a copy of an error, and code often wraps one in its own.
+  const seen = errors.map(messageOf)
+  const swallowed: Error[] = []
+  for (const error of scope.violations.splice(0)) {
+    if (seen.some((message) => message.includes(error.message))) continue
+    seen.push(error.message)
+    const { actual, expected } = error as Report
+    const message = paragraphs(
+      error.message,
+      'This error was thrown at the call, and caught by the code under test.',
+    )
+    swallowed.push(failure({ message, actual, expected }, error))
+  }
+  return swallowed
+}
+
+/** Runs the chosen checks, and forgets those that fail. */
+export function takeFailedChecks(scope: Scope, chosen: (check: Check) => boolean): Error[] {
+  const problems: Error[] = []
+  scope.checks = scope.checks.filter((check) => {
+    const problem = chosen(check) ? check.problem() : undefined
+    if (problem) problems.push(problem)
+    return !problem
+  })
+  return problems
+}
+
+/**
+ * Throws what would fail the test if it ended now: unmet expectations, and violations that the code caught.
+ * What it throws is forgotten. Every scope does this by itself at its end.
+ *
+ * @example
+ * gateway.authorize.expects(100)
+ * await placeOrder()
+ * verify() // authorised already, before shipping starts
+ */
+export function verify(): void {
+  inside(verify, () => {
+    const scope = declaringScope('verify()')
+    const problems = chainOf(scope)
+      .filter(({ run }) => run === scope.run)
+      .reverse()
+      .flatMap((link) => [...takeSwallowed(link, []), ...takeFailedChecks(link, (check) => !check.atEndOnly)])
+    if (problems.length > 0) throw combine(problems)
+  })
+}

@@ -1,0 +1,87 @@
+export type ScopeKind = 'file' | 'describe' | 'test' | 'block'
+
+/** How a scope is ending, for an undo step that cares. */
+export interface Ending {
+  /** The test failed or was skipped, or the scope has found a problem of its own. */
+  readonly failed: boolean
+  /** False for a sync block, where returning a promise is an error. */
+  readonly canWait: boolean
+}
+
+export type Undo = (ending: Ending) => void | Promise<void>
+
+/** Something to verify. It gives the error when it is not satisfied. */
+export interface Check {
+  problem(): Error | undefined
+  /** It cannot be judged before the scope ends, so `verify()` passes over it. */
+  readonly atEndOnly?: boolean
+  /** It is a likely cause, not a consequence, so a test that has already failed is shown it too. */
+  readonly evenIfFailed?: boolean
+}
+
+/** Which file, describe or test a scope stands for. */
+export interface Identity {
+  readonly file: string
+  readonly titles: readonly string[]
+  /** How many earlier tests of the file have the same titles. */
+  readonly occurrence: number
+}
+
+/** One line of execution and its innermost open scope. Each concurrent test has its own. */
+export interface Lane {
+  scope: Scope | undefined
+  /** Where work that was started in this lane belongs once the lane is given up. */
+  successor?: Lane
+}
+
+export interface Scope {
+  readonly kind: ScopeKind
+  readonly parent: Scope | undefined
+  readonly lane: Lane
+  /** The scope whose ledger gets this one's calls: itself, unless it is an ordinary block. */
+  readonly run: Scope
+  readonly identity: Identity | undefined
+  /** Other tests may be running at the same time. */
+  readonly concurrent: boolean
+  readonly children: Set<Scope>
+  readonly undo: Undo[]
+  readonly values: Map<unknown, unknown>
+  checks: Check[]
+  violations: Error[]
+  closed: boolean
+}
+
+/** Adds a step to the undo stack, which runs newest first when the scope ends. */
+export function onEnd(scope: Scope, undo: Undo): void {
+  scope.undo.push(undo)
+}
+
+/** The value that this scope, or else the nearest one around it, holds for `key`. */
+export function scoped<T>(scope: Scope | undefined, key: unknown): T | undefined {
+  for (let holder = scope; holder; holder = holder.parent) {
+    const value = holder.values.get(key)
+    if (value !== undefined) return value as T
+  }
+  return undefined
+}
+
+/** The scope's own value for `key`, made from the inherited one on first use, so that changes end with the scope. */
+export function ownValue<T>(scope: Scope, key: unknown, copy: (inherited: T | undefined) => T): T {
+  let value = scope.values.get(key) as T | undefined
+  if (value === undefined) scope.values.set(key, (value = copy(scoped<T>(scope.parent, key))))
+  return value
+}
+
+/** The scope and those around it, innermost first. */
+export function chainOf(scope: Scope | undefined): Scope[] {
+  const chain: Scope[] = []
+  for (let link = scope; link; link = link.parent) chain.push(link)
+  return chain
+}
+
+/** Such as `the test "checkout > pays"`. */
+export function describeScope({ kind, identity, parent }: Scope): string {
+  if (kind === 'block') return parent ? `a scope() block in ${describeScope(parent)}` : 'a scope() block'
+  if (kind === 'file') return `the file ${identity?.file.split(/[\\/]/).pop() ?? 'under test'}`
+  return `the ${kind} "${identity?.titles.join(' > ') ?? ''}"`
+}
