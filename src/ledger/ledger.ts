@@ -1,0 +1,139 @@
+import { inside } from '../activity'
+import { nextOrder } from '../host'
+import { printCall } from '../report/print'
+import { here } from '../report/site'
+import { currentScope } from '../scope/current'
+import { violation } from '../scope/problems'
+import { onEnd, ownValue, scoped, type Scope } from '../scope/scope'
+import { settingsOf } from '../scope/settings'
+import type { Callee, CallRecord } from './record'
+import { snapshotArguments, testBudget, type Budget } from './snapshot'
+
+/** A place costs more than all the rest of a call, so only a test's first calls get one. */
+export const CALLS_WITH_LOCATION = 200
+/** Far above any real test; it turns an endless loop into an error before the heap runs out. */
+export const MAX_CALLS = 500_000
+
+/** What one test has done with one double. */
+export interface Usage {
+  calls: CallRecord[]
+  /** Calls so far, including those that `mockClear` has forgotten. */
+  total: number
+  /** How often each limited answer, rule or expectation has been used. */
+  counts: Map<object, number> | undefined
+  /** The live `mock` property, once something has read it. */
+  view: { append(record: CallRecord): void } | undefined
+}
+
+/** Every call of one test, in order. */
+export interface Ledger {
+  calls: CallRecord[]
+  readonly usage: Map<Callee, Usage>
+  readonly budget: Budget
+  /** Told of each call as it is made, and again when its promise settles. */
+  readonly listeners: Set<(record: CallRecord) => void>
+}
+
+const LEDGER = 'ledger'
+const CLOCK = 'ledger-clock'
+
+export function ledgerOf({ run }: Scope): Ledger {
+  return (run.values.get(LEDGER) as Ledger | undefined) ?? openLedger(run)
+}
+
+function openLedger(run: Scope): Ledger {
+  const ledger: Ledger = { calls: [], usage: new Map(), budget: testBudget(), listeners: new Set() }
+  run.values.set(LEDGER, ledger)
+  // A double that outlives its test must not keep the test's arguments alive. Its counts stay, for late calls.
+  onEnd(run, () => {
+    ledger.calls = []
+    for (const usage of ledger.usage.values()) forget(usage)
+  })
+  return ledger
+}
+
+function forget(usage: Usage): void {
+  usage.calls = []
+  usage.view = undefined
+}
+
+export function usageOf(ledger: Ledger, callee: Callee): Usage {
+  let usage = ledger.usage.get(callee)
+  if (!usage) ledger.usage.set(callee, (usage = { calls: [], total: 0, counts: undefined, view: undefined }))
+  return usage
+}
+
+/** The running test's calls. */
+export function currentCalls(): readonly CallRecord[] {
+  const scope = currentScope()
+  return scope ? ledgerOf(scope).calls : []
+}
+
+export function clearCalls(ledger: Ledger, callee: Callee): void {
+  ledger.calls = ledger.calls.filter((record) => record.callee !== callee)
+  forget(usageOf(ledger, callee))
+}
+
+/** Stamps the calls made in `scope` with `now()`, unless that gives `undefined`. */
+export function stampCalls(scope: Scope, now: () => number | undefined): void {
+  ownValue(scope, CLOCK, () => ({ now })).now = now
+}
+
+type Start = Pick<CallRecord, 'callee' | 'label' | 'rawArgs' | 'thisArg'>
+
+/** A call that is in no ledger. */
+export function looseRecord(start: Start, details?: Partial<CallRecord>): CallRecord {
+  return {
+    callee: start.callee,
+    label: start.label,
+    rawArgs: start.rawArgs,
+    snapshots: details?.snapshots,
+    thisArg: start.thisArg,
+    order: details?.order ?? 0,
+    site: details?.site,
+    time: details?.time,
+    outcome: 'pending',
+    value: undefined,
+    promise: undefined,
+    settledOrder: undefined,
+    instance: undefined,
+  }
+}
+
+export function recordCall(scope: Scope, ledger: Ledger, usage: Usage, start: Start): CallRecord {
+  if (ledger.calls.length >= MAX_CALLS) {
+    const message =
+      `${printCall(start.label.name(), start.rawArgs)} is one call more than the ${MAX_CALLS.toLocaleString('en-US')} that a test can record.\n` +
+      'Is it in an endless loop? If so many calls are meant, use a plain function, or mockClear() between rounds.'
+    throw violation(scope, { message })
+  }
+  const record = looseRecord(start, {
+    snapshots: snapshotArguments(start.rawArgs, ledger.budget, settingsOf(scope).snapshotArgs),
+    order: nextOrder(),
+    site: ledger.calls.length < CALLS_WITH_LOCATION ? here() : undefined,
+    time: scoped<{ now(): number | undefined }>(scope, CLOCK)?.now(),
+  })
+  ledger.calls.push(record)
+  usage.calls.push(record)
+  usage.view?.append(record)
+  announce(ledger, record)
+  return record
+}
+
+export function recordSettling(
+  ledger: Ledger,
+  record: CallRecord,
+  outcome: 'resolved' | 'rejected',
+  value: unknown,
+): void {
+  inside(recordSettling, () => {
+    record.outcome = outcome
+    record.value = value
+    record.settledOrder = nextOrder()
+    if (record.order > 0) announce(ledger, record)
+  })
+}
+
+function announce({ listeners }: Ledger, record: CallRecord): void {
+  if (listeners.size > 0) for (const listener of listeners) listener(record)
+}

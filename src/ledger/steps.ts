@@ -1,0 +1,219 @@
+import { inside } from '../activity'
+import { host } from '../host'
+import { misuse } from '../report/errors'
+import { print, printCall } from '../report/print'
+import { isObject, type AnyFunction } from '../values'
+import type { ArgumentPattern, Callable, SignatureOf } from './argument-types'
+import { acceptsAnything, ANY_ARGUMENTS, checkPattern, matchesArguments, type Pattern } from './arguments'
+import { currentCalls, looseRecord } from './ledger'
+import { argsOf, callees, type Callee, type CallRecord } from './record'
+
+export type Moment = 'called' | 'resolved' | 'rejected' | 'settled'
+
+/** What `call`, `anyOrder`, `resolved`, `rejected` and `settled` give. */
+export interface StepDescription {
+  readonly kind: 'callbook.step'
+}
+
+/** A double or native mock (with any arguments), or a description of a call. */
+export type Step = Callable | StepDescription
+
+/** One event to find. A step is one of these, or several in any order. */
+export interface Atom {
+  readonly fn: AnyFunction
+  readonly pattern: Pattern
+  readonly moment: Moment
+}
+
+interface Described extends StepDescription {
+  readonly atoms: readonly Atom[]
+}
+
+interface NativeMock extends AnyFunction {
+  getMockName(): string
+  mock: { calls: unknown[][]; invocationCallOrder: number[] }
+}
+
+function described(atoms: readonly Atom[]): Described {
+  return { kind: 'callbook.step', atoms }
+}
+
+export function isStepDescription(value: unknown): value is Described {
+  return isObject(value) && Object.getOwnPropertyDescriptor(value, 'kind')?.value === 'callbook.step'
+}
+
+export function isNativeMock(value: unknown): value is NativeMock {
+  return (
+    typeof value === 'function' &&
+    !callees.has(value) &&
+    (value as { _isMockFunction?: boolean })._isMockFunction === true
+  )
+}
+
+/** Refuses what records no calls, since asking about those would be an assertion that cannot fail. */
+export function checkRecorded(where: string, what: string, value: unknown): AnyFunction {
+  if (callees.has(value as object) || isNativeMock(value)) return value as AnyFunction
+  const hint =
+    typeof value === 'function'
+      ? 'Its calls are not recorded: stub or spy it first, and check that it has not been restored.'
+      : 'Pass the function itself, as in Email.send, or call(Email.send, …) to give arguments.'
+  throw misuse(`${where}: ${what} is ${print(value)}, which is not a double or a mock function.\n${hint}`)
+}
+
+export function atomsOf(where: string, what: string, step: unknown): readonly Atom[] {
+  if (isStepDescription(step)) return step.atoms
+  return [{ fn: checkRecorded(where, what, step), pattern: ANY_ARGUMENTS, moment: 'called' }]
+}
+
+/** A list of steps, each as its atoms. `usage` shows how to pass one. */
+export function groupsOf(where: string, steps: unknown, usage: string): (readonly Atom[])[] {
+  if (!Array.isArray(steps))
+    throw misuse(`${where} needs a list of steps, but got ${print(steps)}.\nWrite it as ${usage}.`)
+  if (steps.length === 0)
+    throw misuse(`${where} needs at least one step: with none it could never fail.\nWrite it as ${usage}.`)
+  return Array.from(steps, (step, i) => atomsOf(where, `step ${i + 1}`, step))
+}
+
+export function nameOf(fn: AnyFunction): string {
+  return callees.get(fn)?.name() ?? (fn as NativeMock).getMockName()
+}
+
+export function describeCallOf({ fn, pattern }: Atom): string {
+  return acceptsAnything(pattern) ? nameOf(fn) : printCall(nameOf(fn), pattern)
+}
+
+export function describeAtom(atom: Atom): string {
+  return atom.moment === 'called' ? describeCallOf(atom) : `${atom.moment} ${describeCallOf(atom)}`
+}
+
+/** Whether the record is a call that the atom is about, whatever became of it. */
+export function concerns({ fn, pattern }: Atom, record: CallRecord): boolean {
+  return record.callee.fn === fn && (acceptsAnything(pattern) || matchesArguments(argsOf(record), pattern))
+}
+
+export function hasReached({ moment }: Atom, record: CallRecord): boolean {
+  return (
+    moment === 'called' ||
+    (record.settledOrder !== undefined && (moment === 'settled' || moment === record.outcome))
+  )
+}
+
+/** This test's calls to the given doubles and native mocks, in order. */
+export function recordsOf(functions: ReadonlySet<AnyFunction>): CallRecord[] {
+  const ours = currentCalls().filter((record) => functions.has(record.callee.fn))
+  const natives = [...functions].filter(isNativeMock)
+  if (natives.length === 0) return ours
+  if (natives.length < functions.size && !host.runner) {
+    throw misuse(
+      "Doubles and the runner's own mocks can be ordered together only with 'callbook/setup' in setupFiles.",
+    )
+  }
+  return [...ours, ...natives.flatMap(nativeRecords)].sort((a, b) => a.order - b.order)
+}
+
+function nativeRecords(fn: NativeMock): CallRecord[] {
+  const callee: Callee = { fn, holder: undefined, name: () => fn.getMockName() }
+  const { calls, invocationCallOrder, results, contexts } = fn.mock as NativeMock['mock'] & {
+    results: { type: string; value: unknown }[]
+    contexts?: unknown[]
+  }
+  return calls.map((rawArgs, i) => {
+    const record = looseRecord(
+      { callee, label: callee, rawArgs, thisArg: contexts?.[i] },
+      { order: invocationCallOrder[i] },
+    )
+    const outcome = { return: 'returned', throw: 'threw' }[results[i]!.type] ?? 'pending'
+    return Object.assign(record, { outcome, value: results[i]!.value })
+  })
+}
+
+/**
+ * A call with these arguments. With none, it is a call with no arguments; the bare double means any.
+ *
+ * @example
+ * expect([call(Email.send, 'kim@example.com'), Sms.send]).toHaveBeenCalledInOrder()
+ */
+export function call<F extends Callable>(
+  fn: F,
+  ...args: ArgumentPattern<SignatureOf<F>['args']>
+): StepDescription
+export function call(fn: unknown, ...args: unknown[]): StepDescription {
+  return inside(call, () =>
+    described([
+      {
+        fn: checkRecorded('call()', 'the first argument', fn),
+        pattern: checkPattern('call()', args),
+        moment: 'called',
+      },
+    ]),
+  )
+}
+
+/**
+ * Steps that may happen in any order among themselves.
+ *
+ * @example
+ * expect([db.save, anyOrder(Sms.send, Email.send)]).toHaveBeenCalledInOrder()
+ */
+export function anyOrder(...steps: Step[]): StepDescription {
+  return inside(anyOrder, () => {
+    if (steps.length === 0)
+      throw misuse('anyOrder() needs at least one step: with none it would always pass.')
+    return described(steps.flatMap((step, i) => atomsOf('anyOrder()', `step ${i + 1}`, step)))
+  })
+}
+
+function atMoment(moment: Moment, step: Step): StepDescription {
+  const atoms = atomsOf(`${moment}()`, 'the argument', step).map((atom) => {
+    if (atom.moment !== 'called')
+      throw misuse(`${moment}(): the step is already ${atom.moment}(…). Use one of the two.`)
+    if (isNativeMock(atom.fn)) {
+      throw misuse(
+        `${moment}(): ${nameOf(atom.fn)} is the runner's mock, which does not record when it settles. Use stub() or spy().`,
+      )
+    }
+    return { ...atom, moment }
+  })
+  return described(atoms)
+}
+
+/**
+ * The moment the call's promise resolved. A step after it fails when an `await` is missing.
+ *
+ * @example
+ * expect([resolved(Payments.capture), Email.send]).toHaveBeenCalledInOrder()
+ */
+export function resolved(step: Step): StepDescription {
+  return inside(resolved, () => atMoment('resolved', step))
+}
+
+/**
+ * The moment the call's promise rejected.
+ *
+ * @example
+ * expect([rejected(Payments.capture), Stock.release]).toHaveBeenCalledInOrder()
+ */
+export function rejected(step: Step): StepDescription {
+  return inside(rejected, () => atMoment('rejected', step))
+}
+
+/**
+ * The moment the call's promise resolved or rejected.
+ *
+ * @example
+ * expect([settled(db.query), pool.release]).toHaveBeenCalledInOrder()
+ */
+export function settled(step: Step): StepDescription {
+  return inside(settled, () => atMoment('settled', step))
+}
+
+/** Refuses a `resolved(…)` and the like whose calls gave no promise to settle. */
+export function checkSettles(atom: Atom, records: readonly CallRecord[]): void {
+  if (atom.moment === 'called' || records.some((record) => record.promise && concerns(atom, record))) return
+  const plain = records.find((record) => record.outcome !== 'pending' && concerns(atom, record))
+  if (!plain) return
+  throw misuse(
+    `${atom.moment}(${describeCallOf(atom)}) needs a native promise, but the call ${plain.outcome} ${print(plain.value)}.\n` +
+      `Give the stub an async answer such as .resolves(…), or use the step without ${atom.moment}().`,
+  )
+}

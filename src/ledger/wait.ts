@@ -1,0 +1,134 @@
+import { inside } from '../activity'
+import { runnerDiff } from '../report/difference'
+import { failure, misuse } from '../report/errors'
+import { checkOptions, MILLISECONDS, wholeNumber } from '../report/options'
+import { here, type Site } from '../report/site'
+import { paragraphs, timesText } from '../report/text'
+import { declaringScope } from '../scope/current'
+import { addCheck } from '../scope/problems'
+import { onEnd } from '../scope/scope'
+import { realTimers } from '../timers'
+import { viewOf, type Call, type CallOf } from './calls'
+import { listCalls } from './history'
+import { ledgerOf } from './ledger'
+import { nearestCall } from './nearest-call'
+import type { CallRecord } from './record'
+import {
+  atomsOf,
+  checkSettles,
+  concerns,
+  describeAtom,
+  hasReached,
+  isNativeMock,
+  recordsOf,
+  type Atom,
+  type Step,
+} from './steps'
+
+export interface WaitOptions {
+  /** Wait for this many matching calls, and give the last of them. Default: 1. */
+  times?: number
+  /** Milliseconds of real time, whatever the clock does. Default: 1000. */
+  timeout?: number
+}
+
+// The runner's mocks tell nobody when they are called.
+const POLL_INTERVAL = 5
+const LONGEST_TIMER = 2 ** 31 - 1
+
+/**
+ * Gives the matching call, whether it has been made already or is still to come.
+ *
+ * @example
+ * const { args } = await waitForCall(call(mailer.send, 'kim@example.com', anyArgs))
+ */
+export function waitForCall<S extends Step>(step: S, options?: WaitOptions): Promise<CallOf<S>>
+export function waitForCall(step: Step, options?: WaitOptions): Promise<Call> {
+  return inside(waitForCall, () => {
+    checkOptions('waitForCall()', options, { times: wholeNumber(1), timeout: MILLISECONDS })
+    const [atom, ...others] = atomsOf('waitForCall()', 'the step', step)
+    if (others.length > 0)
+      throw misuse('waitForCall() gives one call. For several, use Promise.all over a wait for each.')
+    return wait(atom!, options?.times ?? 1, options?.timeout ?? 1000, here())
+  })
+}
+
+function wait(atom: Atom, times: number, timeout: number, site: Site): Promise<Call> {
+  const scope = declaringScope('waitForCall()')
+  const { listeners } = ledgerOf(scope)
+  const records = (): CallRecord[] => recordsOf(new Set([atom.fn]))
+  const matched = new Set<CallRecord>()
+  const timers: ReturnType<typeof setTimeout>[] = []
+  let waiting = true
+
+  return new Promise((resolve, reject) => {
+    const stop = (): void => {
+      waiting = false
+      listeners.delete(consider)
+      timers.forEach((timer) => realTimers.clearTimeout(timer))
+    }
+    // What a matcher throws belongs to the test that waits, not to the code that made the call.
+    const guarded = (body: () => void): void =>
+      inside(guarded, () => {
+        try {
+          if (waiting) body()
+        } catch (error) {
+          stop()
+          reject(error)
+        }
+      })
+    const consider = (record: CallRecord): void =>
+      guarded(() => {
+        if (!hasReached(atom, record) || !concerns(atom, record) || matched.add(record).size < times) return
+        stop()
+        resolve(viewOf(record))
+      })
+    const lookBack = (): void => {
+      matched.clear()
+      const past = records()
+      if (atom.moment !== 'called') past.sort((a, b) => (a.settledOrder ?? 0) - (b.settledOrder ?? 0))
+      past.forEach(consider)
+      guarded(() => checkSettles(atom, past))
+    }
+    const poll = (): void => {
+      lookBack()
+      if (waiting && isNativeMock(atom.fn)) timers[1] = realTimers.setTimeout(poll, POLL_INTERVAL)
+    }
+    const giveUp = (): void => {
+      lookBack()
+      guarded(() => {
+        throw timedOut(atom, records(), `${timeout} ms`, matched.size, times, site)
+      })
+    }
+
+    listeners.add(consider)
+    timers[0] = realTimers.setTimeout(giveUp, Math.min(timeout, LONGEST_TIMER))
+    poll()
+    onEnd(scope, stop)
+    const message = `waitForCall(${describeAtom(atom)}) was still waiting when its scope ended. Is an await missing?`
+    addCheck(scope, { atEndOnly: true, problem: () => (waiting ? failure({ message }, site) : undefined) })
+  })
+}
+
+function timedOut(
+  atom: Atom,
+  records: CallRecord[],
+  after: string,
+  found: number,
+  times: number,
+  site: Site,
+): Error {
+  const progress =
+    found > 0 ? `It happened ${timesText(found)}, not ${timesText(times)}.` : 'It never happened.'
+  const miss =
+    found === 0 && !records.some((record) => concerns(atom, record))
+      ? nearestCall(records, atom.pattern)
+      : undefined
+  const message = paragraphs(
+    `waitForCall() gave up on ${describeAtom(atom)} after ${after}. ${progress}`,
+    miss?.sentence,
+    miss && runnerDiff(miss.actual, miss.expected),
+    records.length > 0 && listCalls('What happened', records, miss ? [miss.record] : []),
+  )
+  return failure({ message, actual: miss?.actual, expected: miss?.expected }, site)
+}
