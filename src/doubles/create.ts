@@ -1,0 +1,54 @@
+import { callees } from '../ledger/record'
+import { currentScope } from '../scope/current'
+import type { Scope } from '../scope/scope'
+import { isAsyncFunction, type AnyFunction } from '../values'
+import { invoke } from './invoke'
+import { doubleMethods } from './methods'
+import { beginBehaviour, behaviourIn, type DoubleCore, type Fallback } from './model'
+import { imitate } from './statics'
+
+export interface DoubleSpec {
+  readonly scope: Scope
+  readonly name: () => string
+  readonly fallback: Fallback
+  /** The function whose name, length, prototype and statics it takes on. */
+  readonly model?: AnyFunction
+  readonly real?: () => AnyFunction
+  readonly holder?: object
+  readonly otherwise?: unknown
+  readonly isBuiltin?: boolean
+  /** Gives the function that users get, such as a proxy over ours. */
+  readonly wrap?: (fn: AnyFunction) => AnyFunction
+}
+
+function currentName(this: DoubleCore): string {
+  return (behaviourIn(currentScope(), this) ?? behaviourIn(this.home, this)!).name()
+}
+
+/** Every double of every kind is made here. */
+export function createDouble(spec: DoubleSpec): DoubleCore {
+  const fn = function (this: unknown, ...args: unknown[]): unknown {
+    return invoke(double, fn, this, args, new.target as unknown as AnyFunction | undefined)
+  }
+  Object.setPrototypeOf(fn, doubleMethods)
+  if (!spec.model) Object.defineProperty(fn, 'name', { value: spec.name() })
+  const double: DoubleCore = {
+    fn: spec.wrap?.(fn) ?? fn,
+    holder: spec.holder,
+    name: currentName,
+    defaultName: spec.name,
+    real: spec.real,
+    isAsync:
+      isAsyncFunction(spec.model) || (callees.get(spec.model!) as DoubleCore | undefined)?.isAsync === true,
+    otherwise: spec.otherwise,
+    isBuiltin: spec.isBuiltin ?? false,
+    home: spec.scope,
+    placement: undefined,
+    callCount: 0,
+    warnedLate: false,
+  }
+  if (spec.model) imitate(double, spec.model)
+  callees.set(double.fn, double)
+  beginBehaviour(spec.scope, double, spec.fallback)
+  return double
+}

@@ -1,0 +1,101 @@
+import { inside } from '../activity'
+import { ledgerOf, usageOf, type Usage } from '../ledger/ledger'
+import type { CallRecord } from '../ledger/record'
+import { valueAtCall } from '../ledger/snapshot'
+import { currentScope } from '../scope/current'
+import type { DoubleCore } from './model'
+import type { MockResult, MockSettledResult, MockState } from './types'
+
+// The `mock` property, through which the runners' own matchers read a double.
+
+interface View {
+  readonly state: MockState
+  append(record: CallRecord): void
+}
+
+export function mockStateOf(double: DoubleCore): MockState {
+  const scope = currentScope()
+  if (!scope) return createView({ calls: [] }).state
+  const usage = usageOf(ledgerOf(scope), double)
+  return ((usage.view ??= createView(usage)) as View).state
+}
+
+function resultOf(record: CallRecord): MockResult {
+  return {
+    get type() {
+      return record.promise || record.outcome === 'returned'
+        ? 'return'
+        : record.outcome === 'threw'
+          ? 'throw'
+          : 'incomplete'
+    },
+    get value() {
+      return record.promise ?? record.value
+    },
+  }
+}
+
+function settledResultOf(record: CallRecord): MockSettledResult {
+  return {
+    get type() {
+      const { outcome } = record
+      return outcome === 'pending'
+        ? 'incomplete'
+        : outcome === 'threw' || outcome === 'rejected'
+          ? 'rejected'
+          : 'fulfilled'
+    },
+    get value() {
+      return record.value
+    },
+  }
+}
+
+/** The arrays are live, as a native mock's are: one that a test has kept goes on growing. */
+function createView({ calls: records }: Pick<Usage, 'calls'>): View {
+  const columns = new Map<(record: CallRecord) => unknown, unknown[]>()
+  const column = <T>(read: (record: CallRecord) => T): T[] =>
+    inside(column, () => {
+      if (!columns.has(read)) columns.set(read, records.map(read))
+      return columns.get(read) as T[]
+    })
+  const contextOf = (record: CallRecord): unknown => record.instance ?? record.thisArg
+  const orderOf = (record: CallRecord): number => record.order
+
+  const state: MockState = {
+    get calls() {
+      return column(liveArguments)
+    },
+    get lastCall() {
+      return state.calls[records.length - 1]
+    },
+    get results() {
+      return column(resultOf)
+    },
+    get settledResults() {
+      return column(settledResultOf)
+    },
+    get contexts() {
+      return records.map(contextOf)
+    },
+    get instances() {
+      return records.map(contextOf)
+    },
+    get invocationCallOrder() {
+      return column(orderOf)
+    },
+  }
+  return { state, append: (record) => columns.forEach((items, read) => items.push(read(record))) }
+}
+
+/** An argument list whose items follow their snapshots, however long the list is kept. */
+function liveArguments(record: CallRecord): unknown[] {
+  const args = [...record.rawArgs]
+  record.snapshots?.forEach((snapshot, i) => {
+    if (!snapshot) return
+    const get = (): unknown => inside(get, () => valueAtCall(snapshot))
+    const set = (value: unknown): void => void Object.defineProperty(args, i, { value, writable: true })
+    Object.defineProperty(args, i, { get, set, enumerable: true, configurable: true })
+  })
+  return args
+}

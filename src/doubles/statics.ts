@@ -1,0 +1,68 @@
+import { isNativeMock } from '../ledger/steps'
+import { currentScope } from '../scope/current'
+import { lineage, type AnyFunction, type Fields } from '../values'
+import { doubleMethods } from './methods'
+import { behaviourIn, type DoubleCore } from './model'
+
+const NOT_STATICS = new Set<PropertyKey>(['name', 'length', 'prototype', 'arguments', 'caller'])
+const CUSTOM_PROMISIFY = Symbol.for('nodejs.util.promisify.custom')
+// As written, and as compilers rewrite them.
+const USES_PRIVATE_MEMBER = /\.#\w|PrivateField|_private_|__private|assertClassBrand/
+
+/** Makes a double look like the function it replaces: its name, length, prototype and statics. */
+export function imitate(double: DoubleCore, model: AnyFunction): void {
+  const { fn } = double
+  for (const key of ['name', 'length']) {
+    Object.defineProperty(
+      fn,
+      key,
+      Object.getOwnPropertyDescriptor(model, key) ?? { value: model[key as 'name'] },
+    )
+  }
+  fn.prototype = model.prototype
+  for (const owner of lineage(model)) {
+    if (Object.hasOwn(owner, 'callsThrough') && Object.hasOwn(owner, 'getMockName')) break // The model is a double.
+    for (const key of Reflect.ownKeys(owner)) {
+      if (NOT_STATICS.has(key) || Object.hasOwn(fn, key) || isOurs(key, model)) continue
+      forward(double, model as unknown as Fields, key, Object.getOwnPropertyDescriptor(owner, key)!)
+    }
+  }
+}
+
+/** A static such as `assert.throws` wins over our method of that name, since the code under test needs it. */
+function isOurs(key: PropertyKey, model: AnyFunction): boolean {
+  return (
+    key in doubleMethods && (isNativeMock(model) || /mock/i.test(String(key))) && !(key in Function.prototype)
+  )
+}
+
+/** Statics stay on the original, so that both see every change. */
+function forward(
+  double: DoubleCore,
+  model: Fields,
+  key: PropertyKey,
+  { value, enumerable }: PropertyDescriptor,
+): void {
+  let get = (): unknown => model[key]
+  if (key === CUSTOM_PROMISIFY) {
+    // This form calls the real function directly, so it is offered only while the real one would run anyway.
+    get = () => {
+      const behaviour = behaviourIn(currentScope(), double)
+      return behaviour?.fallback === 'real' && behaviour.answers.length === 0 ? model[key] : undefined
+    }
+  } else if (
+    typeof value === 'function' &&
+    USES_PRIVATE_MEMBER.test(Function.prototype.toString.call(value))
+  ) {
+    // Private statics exist on the original alone.
+    const onOriginal = new Proxy(value as AnyFunction, {
+      apply: (method, self, args) => Reflect.apply(method, self === double.fn ? model : self, args),
+    })
+    get = () => (model[key] === value ? onOriginal : model[key])
+  }
+  function set(this: object, assigned: unknown): void {
+    // A subclass that assigns a static gets its own, as it does without the double.
+    Reflect.set(model, key, assigned, this === double.fn ? model : this)
+  }
+  Object.defineProperty(double.fn, key, { get, set, enumerable, configurable: true })
+}

@@ -1,0 +1,176 @@
+import { inside } from '../activity'
+import type { Callable } from '../ledger/argument-types'
+import { misuse } from '../report/errors'
+import { checkValue, oneOf, TEXT } from '../report/options'
+import { print } from '../report/print'
+import { declaringScope, patchingScope } from '../scope/current'
+import { allOrNothing } from '../scope/lifecycle'
+import { KEY, TARGET } from '../scope/replace'
+import { findDescriptor, lineage, tagOf, type AnyFunction, type Fields } from '../values'
+import { addAnswer } from './answers'
+import { createDouble } from './create'
+import { doubleAt, type Accessor, type Member } from './member'
+import { editBehaviour, type DoubleCore } from './model'
+import { running } from './responses'
+import type { Double, MethodKey, Mock, StubEntries, StubsOf } from './types'
+import { watchStub } from './unused'
+
+/** Patches all the members or none, and then has each run the real thing or not. */
+function patchAll(where: string, members: readonly Member[]): DoubleCore[] {
+  for (const { target, key, accessor } of members) {
+    checkValue(where, 'the target', target, TARGET)
+    checkValue(where, 'the key', key, KEY)
+    if (accessor !== undefined) checkValue(where, 'the third argument', accessor, oneOf('get', 'set'))
+  }
+  const scope = patchingScope(where)
+  const doubles = allOrNothing(scope, () => members.map((member) => doubleAt(scope, member)))
+  doubles.forEach((double, i) => {
+    const behaviour = editBehaviour(double, where, scope)
+    const isSpy = members[i]!.verb === 'spy on'
+    // A mock's member has no real function, and stays as strict as it was.
+    if (double.real) behaviour.fallback = isSpy ? 'real' : 'nothing'
+    if (!isSpy) watchStub(scope, double)
+  })
+  return doubles
+}
+
+/**
+ * Replaces a method, a class or one half of an accessor until the scope ends. The real one does not run.
+ * With no target, it makes a free-standing function.
+ *
+ * @example
+ * stub(Payments, 'capture').resolves({ id: 'pay_1' })
+ * const onDone = stub<(id: string) => void>('onDone')
+ */
+export function stub<F extends Callable = AnyFunction>(name?: string): Double<F>
+export function stub<T extends object, K extends MethodKey<T>>(target: T, key: K): Double<NonNullable<T[K]>>
+export function stub<T extends object, K extends keyof T>(
+  target: T,
+  key: K,
+  accessor: 'get',
+): Double<() => T[K]>
+export function stub<T extends object, K extends keyof T>(
+  target: T,
+  key: K,
+  accessor: 'set',
+): Double<(value: T[K]) => void>
+export function stub(...args: [unknown?, PropertyKey?, Accessor?]): unknown {
+  return inside(stub, () => {
+    const [target, key, accessor] = args
+    if (args.length > 1)
+      return patchAll('stub()', [{ verb: 'stub', target: target as object, key: key!, accessor }])[0]!.fn
+    if (target !== undefined && typeof target !== 'string') {
+      const hint =
+        typeof target === 'function'
+          ? 'To wrap a function, use spy(fn)'
+          : "Name the method, as in stub(object, 'method')"
+      throw misuse(`stub(): a single argument is the new stub's name, but it is ${print(target)}. ${hint}.`)
+    }
+    if (target !== undefined) checkValue('stub()', 'the name', target, TEXT)
+    const scope = declaringScope('stub()')
+    const double = createDouble({ scope, name: () => target ?? 'stub', fallback: 'nothing' })
+    watchStub(scope, double)
+    return double.fn
+  })
+}
+
+/**
+ * Watches a method, a class or one half of an accessor until the scope ends. The real one runs until told
+ * otherwise. Given only a function, it wraps that.
+ *
+ * @example
+ * const log = spy(audit, 'log')
+ */
+export function spy<F extends Callable>(fn: F): Double<F>
+export function spy<T extends object, K extends MethodKey<T>>(target: T, key: K): Double<NonNullable<T[K]>>
+export function spy<T extends object, K extends keyof T>(
+  target: T,
+  key: K,
+  accessor: 'get',
+): Double<() => T[K]>
+export function spy<T extends object, K extends keyof T>(
+  target: T,
+  key: K,
+  accessor: 'set',
+): Double<(value: T[K]) => void>
+export function spy(...args: [unknown, PropertyKey?, Accessor?]): unknown {
+  return inside(spy, () => {
+    const [target, key, accessor] = args
+    if (args.length > 1)
+      return patchAll('spy()', [{ verb: 'spy on', target: target as object, key: key!, accessor }])[0]!.fn
+    if (typeof target !== 'function') {
+      throw misuse(
+        `spy(): a single argument is the function to wrap, but it is ${print(target)}.\n` +
+          "Use spy(object, 'method') or spyAll(object) for methods, and stub() for a function that does nothing.",
+      )
+    }
+    const model = target as AnyFunction
+    const name = (): string => (typeof model.name === 'string' && model.name) || 'spy'
+    return createDouble({ scope: declaringScope('spy()'), name, fallback: 'real', model, real: () => model })
+      .fn
+  })
+}
+
+/**
+ * Spies on every method of a real object, inherited ones too, and returns the object.
+ *
+ * @example
+ * const repository = spyAll(new UserRepository(db))
+ */
+export function spyAll<T extends object>(object: T): Mock<T> {
+  return inside(spyAll, () => {
+    checkValue('spyAll()', 'the argument', object, TARGET)
+    // Getters are left alone, but for a module's: those are its exports.
+    const isModule = tagOf(object) === 'Module' || findDescriptor(object, '__esModule')?.value === true
+    const isMethod = (key: string): boolean =>
+      key !== 'constructor' &&
+      typeof (isModule ? (object as Fields)[key] : findDescriptor(object, key)?.value) === 'function'
+    const keys = [...new Set(lineage(object).flatMap((owner) => Object.getOwnPropertyNames(owner)))].filter(
+      isMethod,
+    )
+    if (keys.length === 0) {
+      throw misuse(
+        `spyAll(): ${print(object)} has no methods to spy on. If it makes them on demand, name each: spy(object, 'method').`,
+      )
+    }
+    patchAll(
+      'spyAll()',
+      keys.map((key) => ({ verb: 'spy on', target: object, key, spelling: { form: 'whole' } })),
+    )
+    return object as Mock<T>
+  })
+}
+
+/**
+ * Makes several stubs, all or none, and returns them. A third item is the answer: returned as it is, or called
+ * if it is a function.
+ *
+ * @example
+ * const [sms, cache] = stubAll([Sms, 'send'], [Cache, 'get', 'hit'])
+ */
+export function stubAll<const Entries extends readonly (readonly [object, PropertyKey, unknown?])[]>(
+  ...entries: Entries & StubEntries<Entries>
+): StubsOf<Entries>
+export function stubAll(...entries: (readonly [object, PropertyKey, unknown?])[]): unknown {
+  return inside(stubAll, () => {
+    const isEntry = (entry: unknown): boolean =>
+      Array.isArray(entry) && (entry.length === 2 || entry.length === 3)
+    entries.forEach((entry, i) =>
+      checkValue('stubAll()', `item ${i + 1}`, entry, [
+        "[target, 'key'] or [target, 'key', answer]",
+        isEntry,
+      ]),
+    )
+    const members = entries.map(([target, key], i): Member => {
+      const occurrence = entries.slice(0, i).filter((earlier) => earlier[1] === key).length
+      return { verb: 'stub', target, key, spelling: { form: 'list', occurrence } }
+    })
+    return patchAll('stubAll()', members).map((double, i) => {
+      const answer = entries[i]![2]
+      const respond = typeof answer === 'function' ? running(answer as AnyFunction) : (): unknown => answer
+      if (entries[i]!.length === 3)
+        addAnswer({ double, owner: undefined }, 'stubAll', undefined, () => respond)
+      return double.fn
+    })
+  })
+}
