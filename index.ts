@@ -1,0 +1,26 @@
+import { host } from './src/host'
+
+export { fileScope, scope } from './src/scope/block'
+export { verify } from './src/scope/problems'
+export { replace, stubEnv } from './src/scope/replace'
+export { configure, type Settings } from './src/scope/settings'
+
+export { anyArgs, instanceOf, matching, partial, same } from './src/ledger/argument-matchers'
+export type { Matcher } from './src/ledger/argument-types'
+export { calls, timeline, type Call } from './src/ledger/calls'
+export { anyOrder, call, rejected, resolved, settled, type Step } from './src/ledger/steps'
+export { waitForCall } from './src/ledger/wait'
+
+export { inOrder } from './src/doubles/handles'
+export { deepMock, fake, mock } from './src/doubles/mock'
+export { spy, spyAll, stub, stubAll } from './src/doubles/stub'
+export type { DeepMock, Double, Expectation, Members, Mock, Rule } from './src/doubles/types'
+
+export * from './src/clock/index'
+export * from './src/faults/index'
+export * from './src/fakes/index'
+
+export type { CallbookMatchers } from './matchers/types'
+
+// With `injectGlobals: false`, this is the first moment at which Jest's hooks can be reached.
+host.finishInstall?.()

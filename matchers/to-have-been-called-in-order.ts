@@ -1,0 +1,34 @@
+import { eventsOf } from '../src/ledger/events'
+import { hasExactOrder } from '../src/ledger/exact-order'
+import { searchOrder } from '../src/ledger/order'
+import { checkSettles, groupsOf, recordsOf } from '../src/ledger/steps'
+import { BOOLEAN, checkOptions } from '../src/report/options'
+import { judge, type MatcherResult } from './matcher'
+import { explainOrder } from './order-report'
+
+const WHERE = 'toHaveBeenCalledInOrder()'
+
+export function toHaveBeenCalledInOrder(
+  this: unknown,
+  steps: unknown,
+  options?: { exact?: boolean },
+): MatcherResult {
+  const hint = {
+    name: 'toHaveBeenCalledInOrder',
+    subject: 'steps',
+    args: options?.exact ? '{ exact: true }' : '',
+  }
+  return judge(this, toHaveBeenCalledInOrder, hint, () => {
+    const groups = groupsOf(WHERE, steps, 'expect([first, second]).toHaveBeenCalledInOrder()')
+    checkOptions(WHERE, options, { exact: BOOLEAN })
+    const atoms = groups.flat()
+    const records = recordsOf(new Set(atoms.map(({ fn }) => fn)))
+    for (const atom of atoms) checkSettles(atom, records)
+    const settling = new Set(atoms.filter(({ moment }) => moment !== 'called').map(({ fn }) => fn))
+    const events = eventsOf(records, ({ callee }) => settling.has(callee.fn))
+
+    const search = searchOrder(groups, events)
+    const pass = search.complete && (!options?.exact || hasExactOrder(groups, events))
+    return { pass, explain: () => explainOrder({ groups, events, search, pass }) }
+  })
+}

@@ -1,0 +1,48 @@
+import type { FakeMatchers } from './fake-matchers'
+
+export interface Change {
+  /** The difference between two numbers, or two dates in milliseconds. */
+  by?: number | bigint
+  from?: unknown
+  to?: unknown
+}
+
+export interface CallbookMatchers<R = void> extends FakeMatchers<R> {
+  /**
+   * Each step matches an event of its own, later than the step before. With `exact`, the steps also account
+   * for every call to the doubles they name.
+   *
+   * @example
+   * expect([resolved(Payments.capture), call(Email.send, order.email)]).toHaveBeenCalledInOrder()
+   */
+  toHaveBeenCalledInOrder(options?: { exact?: boolean }): R
+  /**
+   * These are all of its calls, in this order. `[]` means never called.
+   *
+   * @example
+   * expect(log).toHaveBeenCalledWithSequence([['opened'], ['closed', 0]])
+   */
+  toHaveBeenCalledWithSequence(calls: readonly (readonly unknown[])[]): R
+  /**
+   * Running the action changes what `read` gives. Await it if either is async.
+   *
+   * @example
+   * await expect(() => signUp(kim)).toChangeValue(() => users.count(), { by: 1 })
+   */
+  toChangeValue(read: () => PromiseLike<unknown>, change?: Change): Promise<void>
+  toChangeValue(read: () => unknown, change?: Change): R | Promise<void>
+}
+
+/* eslint-disable @typescript-eslint/no-namespace, @typescript-eslint/no-empty-object-type -- these merge into the runners' own declarations */
+declare global {
+  namespace jest {
+    interface Matchers<R> extends CallbookMatchers<R> {}
+  }
+  namespace Chai {
+    interface Assertion extends CallbookMatchers {}
+  }
+}
+
+declare module 'expect' {
+  interface Matchers<R> extends CallbookMatchers<R> {}
+}

@@ -1,0 +1,76 @@
+import { matchers } from '../matchers/index'
+import type { MatcherContext, Runner, Tester } from '../src/host'
+import { combine } from '../src/report/errors'
+import { closeScope, type Outcome } from '../src/scope/lifecycle'
+import type { Scope } from '../src/scope/scope'
+
+// What the Jest and Vitest adapters have in common.
+
+export interface Expect {
+  extend(matchers: object): void
+  addEqualityTesters(testers: Tester[]): void
+}
+
+export interface NativeMock {
+  (): unknown
+  mock: { invocationCallOrder: number[] }
+  mockClear(): unknown
+}
+
+const PROBE = '__callbookContext'
+
+/** Adds our matchers, and gives the runner's equality and printing for use outside a matcher. */
+export function extendExpect(expect: Expect): Pick<Runner, 'matcherContext' | 'addEqualityTester'> {
+  let context: MatcherContext | undefined
+  function probe(this: MatcherContext): object {
+    const { equals, customTesters, utils } = this
+    context = { equals, customTesters, utils }
+    return { pass: true, message: () => '' }
+  }
+  expect.extend({ ...matchers, [PROBE]: probe })
+  // The asymmetric form does not count towards `expect.assertions`.
+  const asymmetric = expect as unknown as Record<string, () => { asymmetricMatch(value: unknown): boolean }>
+  return {
+    matcherContext() {
+      if (!context) asymmetric[PROBE]!().asymmetricMatch(undefined)
+      return context
+    },
+    addEqualityTester: (tester) => expect.addEqualityTesters([tester]),
+  }
+}
+
+// Clearing less often lets the mock's arrays grow; more often costs more than the calls.
+const TICKS_PER_CLEAR = 16
+
+/** The counter that orders native mocks is private. Calling a hidden one takes a number from it. */
+export function orderCounter(createMock: () => NativeMock): () => number {
+  let ticker: NativeMock | undefined
+  return () => {
+    ticker ??= createMock()
+    ticker()
+    const orders = ticker.mock.invocationCallOrder
+    const order = orders[orders.length - 1]!
+    if (orders.length >= TICKS_PER_CLEAR) ticker.mockClear()
+    return order
+  }
+}
+
+/** Ends a scope from a hook: throws what it found, and gives a promise only if it has to wait. */
+export function endScope(scope: Scope | undefined, outcome?: Outcome): void | Promise<void> {
+  const report = (problems: Error[]): void => {
+    if (problems.length > 0) throw combine(problems)
+  }
+  const problems = scope ? closeScope(scope, outcome) : []
+  return Array.isArray(problems) ? report(problems) : problems.then(report)
+}
+
+/** Gives each test its number among those with the same titles. Call it in the order of declaration. */
+export function occurrenceCounter(): (titles: readonly string[]) => number {
+  const counts = new Map<string, number>()
+  return (titles) => {
+    const key = JSON.stringify(titles)
+    const earlier = counts.get(key) ?? 0
+    counts.set(key, earlier + 1)
+    return earlier
+  }
+}
