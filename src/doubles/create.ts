@@ -17,6 +17,7 @@ export interface DoubleSpec {
   readonly holder?: object
   readonly otherwise?: unknown
   readonly isBuiltin?: boolean
+  readonly signalOf?: DoubleCore['signalOf']
   /** Gives the function that users get, such as a proxy over ours. */
   readonly wrap?: (fn: AnyFunction) => AnyFunction
 }
@@ -42,6 +43,7 @@ export function createDouble(spec: DoubleSpec): DoubleCore {
       isAsyncFunction(spec.model) || (callees.get(spec.model!) as DoubleCore | undefined)?.isAsync === true,
     otherwise: spec.otherwise,
     isBuiltin: spec.isBuiltin ?? false,
+    signalOf: spec.signalOf,
     home: spec.scope,
     placement: undefined,
     callCount: 0,

@@ -18,6 +18,8 @@ export interface DoubleCore extends Callee {
   readonly otherwise: unknown
   /** It stands in for a built-in that our own code may need. */
   readonly isBuiltin: boolean
+  /** The signal by which a caller gives up on a delayed answer, which then rejects with its reason. */
+  readonly signalOf: ((args: readonly unknown[]) => AbortSignal | undefined) | undefined
   /** The scope that declared it; the latest, if concurrent tests share it. */
   home: Scope
   placement: Placement | undefined

@@ -51,26 +51,45 @@ export function running(fn: AnyFunction): Respond {
     )
 }
 
-/** Runs `action` after `delay`, on the fake clock if there is one, unless the test has ended by then. */
-function after({ scope }: Invocation, delay: number, action: () => void): void {
+/** Runs `action` after `delay`, on the fake clock if there is one, unless the test has ended or the caller has given up. */
+function after(
+  { scope, double, record }: Invocation,
+  delay: number,
+  action: () => void,
+  onAbort?: (reason: unknown) => void,
+): void {
   // Taken together, since the timers may have been swapped by the time we cancel.
   const { setTimeout, clearTimeout } = globalThis
-  const timer = setTimeout(action, delay)
-  if (!scope.closed) onEnd(scope.run, () => clearTimeout(timer))
+  const signal = double.signalOf?.(record.rawArgs)
+  const cancel = (): void => {
+    clearTimeout(timer)
+    signal?.removeEventListener('abort', abort)
+  }
+  const abort = (): void => {
+    cancel()
+    onAbort?.(signal!.reason)
+  }
+  const timer = setTimeout(() => {
+    signal?.removeEventListener('abort', abort)
+    action()
+  }, delay)
+  signal?.addEventListener('abort', abort)
+  if (!scope.closed) onEnd(scope.run, cancel)
 }
 
 export function delayed(respond: Respond, delay: number | undefined): Respond {
   if (delay === undefined) return respond
   return (invocation) =>
-    new Promise((resolve, reject) =>
-      after(invocation, delay, () => {
+    new Promise((resolve, reject) => {
+      const answer = (): void => {
         try {
-          resolve(inside(after, () => respond(invocation)))
+          resolve(inside(answer, () => respond(invocation)))
         } catch (error) {
           reject(error)
         }
-      }),
-    )
+      }
+      after(invocation, delay, answer, reject)
+    })
 }
 
 /** A promise that we reject. No handler is attached to it, so it is still an unhandled rejection if the code drops it. */
@@ -93,7 +112,7 @@ function ownRejection(
 export function rejecting(error: unknown, delay?: number): Respond {
   return (invocation) =>
     ownRejection(invocation, (reject) =>
-      delay === undefined ? reject(error) : after(invocation, delay, () => reject(error)),
+      delay === undefined ? reject(error) : after(invocation, delay, () => reject(error), reject),
     )
 }
 
