@@ -1,8 +1,13 @@
 /** Options of `useCassette`. They are declared here because `configure` takes them without loading `callbook/http`. */
 export interface CassetteOptions {
+  /** Default: `'once'`, which records if the file is missing, except when `CI` is set. */
   mode?: 'once' | 'replay' | 'record' | 'append'
+  /** The folder, relative to the test file. Default: `'__cassettes__'`. */
   dir?: string
+  /** Secrets to keep out of the file, by name. One that is `undefined` matches whatever the code sends instead. */
   redact?: Record<string, string | undefined>
-  matchOn?: readonly string[]
+  /** What a request must share with an entry. Default: `['method', 'url', 'body']`. */
+  matchOn?: readonly ('method' | 'url' | 'origin' | 'path' | 'query' | 'body' | `header:${string}`)[]
+  /** Records requests to this machine too. Default: `false`. */
   loopback?: boolean
 }

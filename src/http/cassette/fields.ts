@@ -1,0 +1,127 @@
+// A request as a flat list of named texts, such as `query.city` or `body.items[0].id`. Two requests match when
+// their fields do, so the order of keys and the spacing of JSON do not count.
+import { isObject } from '../../values'
+import { isJson, parseBody } from '../body'
+import { builtin } from '../realm'
+import { bytesOf, grouped, headerValue } from '../wire'
+import type { HarRequest } from './har'
+import { storedHeaders, type RequestMessage } from './message'
+import { placeholders } from './secrets'
+
+const { createHash } = builtin('node:crypto')
+
+export type RequestFields = Map<string, string>
+
+export const MATCH_PARTS = ['method', 'url', 'origin', 'path', 'query', 'body']
+
+/** Starts a value that is not a string, so that `1` and `"1"` differ. */
+export const NOT_TEXT = '\0'
+
+export function digest(text: string): string {
+  return createHash('sha256').update(text, 'utf16le').digest('base64')
+}
+
+/** Not `new URL`, since a placeholder may stand for any part. */
+export function splitUrl(url: string): { origin: string; path: string; query: string } {
+  const [, origin, path, query = ''] = /^((?:[a-z]+:\/\/)?[^/?#]*)([^?#]*)(?:\?([^#]*))?/i.exec(url)!
+  return { origin: origin!, path: path!, query }
+}
+
+const REDACTED_ORIGIN = 'redacted:'
+
+/** HAR wants a URI, which is stricter than the URLs that clients send. */
+export function validUrl(url: string): string {
+  const { origin } = splitUrl(url)
+  const rest = strictlyEscaped(url.slice(origin.length))
+  return `${origin.includes('://') ? '' : REDACTED_ORIGIN}${origin}${rest}`
+}
+
+function strictlyEscaped(text: string): string {
+  return text.replace(/[[\]{}|\\^`"<> ]|%(?![\da-f]{2})/gi, encodeURIComponent)
+}
+
+export function liveFields(request: RequestMessage, matchOn: readonly string[]): RequestFields {
+  return fieldsOf(request, () => parsed(request), matchOn)
+}
+
+export function storedFields(stored: HarRequest, matchOn: readonly string[]): RequestFields {
+  const { mimeType, text, params, _encoding, encoding } = stored.postData ?? {}
+  const headers = storedHeaders(stored.headers)
+  if (mimeType && headerValue(headers, 'content-type') === undefined) headers.push(['content-type', mimeType])
+
+  const request = {
+    method: stored.method.toUpperCase(),
+    url: normalUrl(stored.url),
+    headers,
+    body: Buffer.from(String(text ?? ''), (_encoding ?? encoding) === 'base64' ? 'base64' : 'utf8'),
+  }
+  const hasOnlyParams = !text && Array.isArray(params) && params.length > 0
+  return fieldsOf(request, () => (hasOnlyParams ? formOf(params) : parsed(request)), matchOn)
+}
+
+function normalUrl(url: string): string {
+  if (url.includes('__REDACTED_') || !URL.canParse(url))
+    return url.replace(new RegExp(`^${REDACTED_ORIGIN}`), '')
+  const { origin, pathname, search } = new URL(url)
+  // A browser lists a WebSocket under ws:, and its handshake reaches us as http:.
+  return origin.replace(/^ws/, 'http') + pathname + search
+}
+
+function formOf(params: NonNullable<NonNullable<HarRequest['postData']>['params']>): object {
+  return grouped(
+    params.map((param): [string, unknown] => {
+      const { name = '', value = '', fileName, contentType } = param ?? {}
+      return [name, fileName ? { filename: fileName, type: contentType, data: Buffer.from(value) } : value]
+    }),
+  )
+}
+
+// A secret that was a number leaves its placeholder without quotes.
+const stringOrPlaceholder = new RegExp(`"(?:[^"\\\\]|\\\\.)*"|${placeholders.source}`, 'g')
+
+function parsed({ headers, body }: RequestMessage): unknown {
+  const type = headerValue(headers, 'content-type') ?? ''
+  const data = parseBody(body, type)
+  if (typeof data !== 'string' || !isJson(type) || !data.includes('__REDACTED_')) return data
+  const quoted = data.replace(stringOrPlaceholder, (found) => (found.startsWith('"') ? found : `"${found}"`))
+  return parseBody(Buffer.from(quoted), type)
+}
+
+function fieldsOf(request: RequestMessage, body: () => unknown, matchOn: readonly string[]): RequestFields {
+  const fields: RequestFields = new Map()
+  const uses = (part: string): boolean => matchOn.includes(part) || matchOn.includes('url')
+  const { origin, path, query } = splitUrl(request.url)
+
+  if (matchOn.includes('method')) fields.set('method', request.method)
+  if (uses('origin')) fields.set('origin', origin)
+  if (uses('path')) fields.set('path', strictlyEscaped(path))
+  if (uses('query')) addMembers(fields, 'query', grouped(new URLSearchParams(query)))
+  if (matchOn.includes('body')) add(fields, 'body', body())
+  for (const part of matchOn) {
+    const header = /^header:(.*)/.exec(part)?.[1]!.toLowerCase()
+    if (header) add(fields, `headers.${header}`, headerValue(request.headers, header))
+  }
+  return fields
+}
+
+function add(fields: RequestFields, name: string, value: unknown): void {
+  if (value === undefined) return
+  const text = typeof value === 'string' ? value : bytesOf(value)?.toString('latin1')
+  if (text !== undefined) fields.set(name, text)
+  else if (!isObject(value)) fields.set(name, NOT_TEXT + String(value))
+  else {
+    fields.set(name, NOT_TEXT + (Array.isArray(value) ? 'an array' : 'an object'))
+    addMembers(fields, name, value)
+  }
+}
+
+function addMembers(fields: RequestFields, name: string, members: object): void {
+  for (const [key, value] of Object.entries(members)) {
+    const step = /^\d+$/.test(key)
+      ? `[${key}]`
+      : /^[\w$-]+$/.test(key)
+        ? `.${key}`
+        : `[${JSON.stringify(key)}]`
+    add(fields, name + step, value)
+  }
+}

@@ -1,0 +1,68 @@
+// The part of HAR 1.2 that cassettes use. Names that start with an underscore are ours, as the format allows.
+
+/** The version of what we add to HAR. A cassette with a higher one is refused. */
+export const formatVersion = 1
+
+export interface NameValue {
+  name: string
+  value: string
+}
+
+export interface HarRequest {
+  method: string
+  url: string
+  headers?: NameValue[]
+  postData?: {
+    mimeType?: string
+    text?: string
+    params?: (Partial<NameValue> & { fileName?: string; contentType?: string })[]
+    /** HAR has no field for a binary request body; some proxies use `encoding`. */
+    _encoding?: string
+    encoding?: string
+  }
+}
+
+export interface HarResponse {
+  status: number
+  statusText?: string
+  headers?: NameValue[]
+  content?: { size?: number; mimeType?: string; text?: string; encoding?: string }
+  redirectURL?: string
+  /** Why a browser got no response. */
+  _error?: string
+}
+
+/** A network error, as far as code tells one from another. */
+export interface Failure {
+  message: string
+  code?: string
+  errno?: number
+  syscall?: string
+}
+
+export interface HarEntry {
+  startedDateTime?: string
+  request: HarRequest
+  response?: HarResponse
+  _callbook?: {
+    /** The test that made the request, in a cassette that several tests share. */
+    test?: string
+    /** The client stopped waiting before the response was whole. */
+    abandoned?: true
+    failure?: Failure
+  }
+}
+
+export interface Har {
+  log: {
+    creator?: { name?: string }
+    entries: HarEntry[]
+    _callbook?: { format: number }
+  }
+}
+
+export function harOf(entries: HarEntry[], earlier?: Har): Har {
+  const creator = { name: 'callbook', version: `cassette format ${formatVersion}` }
+  const log = { version: '1.2', creator, _callbook: { format: formatVersion }, ...earlier?.log, entries }
+  return { ...earlier, log }
+}

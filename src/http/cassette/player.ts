@@ -1,0 +1,90 @@
+import { describeDifference, likeness, mostAlike } from '../../report/difference'
+import { messageOf } from '../../report/errors'
+import { clip, lines, timesText } from '../../report/text'
+import type { Verdict, WireRequest } from '../wire'
+import { credentialsIn } from './credentials'
+import { liveFields, NOT_TEXT, storedFields, type RequestFields } from './fields'
+import type { Har } from './har'
+import { catalogue, fieldMatches, take, type Candidate, type Progress } from './matching'
+import { hideRequest, requestMessage } from './message'
+import { replay } from './replay'
+import { secretsOf, type Secrets } from './secrets'
+
+export type Played =
+  | { verdict: Verdict }
+  | { unplayable: string }
+  /** The reason is worked out only if it is needed, since that looks at every entry. */
+  | { missing: () => string }
+
+/** `run` is the test that asks, each of which finds every entry unspent; `test` is its name in a shared cassette. */
+export type Player = (request: WireRequest, run: object, test: string | undefined) => Played
+
+export function playerOf(har: Har, matchOn: readonly string[], secrets: Secrets): Player {
+  const { entries, creator } = har.log
+  const candidates = entries.map(({ request, _callbook }, index) => ({
+    index,
+    fields: storedFields(request, matchOn),
+    test: _callbook?.test ?? '',
+  }))
+  const filed = catalogue(candidates, secrets)
+  const progresses = new WeakMap<object, Progress>()
+
+  const nearMiss = (forms: RequestFields[]): string => {
+    const differing = ({ fields }: Candidate): string[] =>
+      [...new Set([...fields.keys(), ...forms[0]!.keys()])].filter(
+        (name) => !forms.some((live) => fieldMatches(name, fields.get(name), live.get(name), secrets)),
+      )
+    const nearest = mostAlike(candidates, (candidate) => {
+      const cost = (name: string): number =>
+        (name === 'path' ? 20 : 1) * (1 - likeness(forms[0]!.get(name), candidate.fields.get(name)) / 2)
+      return 1 / (1 + differing(candidate).reduce((sum, name) => sum + cost(name), 0))
+    })
+    if (!nearest) return 'The cassette has no entries.'
+    const { method, url } = entries[nearest.index]!.request
+    const [name = 'body'] = differing(nearest)
+    return lines(
+      `The nearest is entry ${nearest.index + 1}, ${method} ${clip(url, 200)}`,
+      `It differs at ${name}${describeDifference(shown(forms[0]!.get(name)), shown(nearest.fields.get(name)))}.`,
+    )
+  }
+
+  return (request, run, test = '') => {
+    const progress = progresses.get(run) ?? { spent: new Set(), skip: new Map() }
+    progresses.set(run, progress)
+    const message = requestMessage(request)
+    const forms = [hideRequest(message, secrets), message].map((form) => liveFields(form, matchOn))
+
+    const { found, spent } = take(filed, forms, secrets.hide(test), progress)
+    if (spent)
+      return { missing: () => `It was recorded ${timesText(spent)}, and has been replayed as often.` }
+    if (!found) return { missing: () => nearMiss(forms) }
+
+    // Where the server repeated a credential, it repeats the one that this request carries.
+    const reveal = (bytes: string): string => {
+      if (!bytes.includes('__REDACTED_')) return bytes
+      const carried = credentialsIn(request.headers).filter(([name]) => name !== 'cookie')
+      return secretsOf(carried).reveal(secrets.reveal(bytes))
+    }
+    try {
+      return {
+        verdict: replay({
+          entry: entries[found.index]!,
+          request,
+          isOurs: creator?.name === 'callbook',
+          reveal,
+        }),
+      }
+    } catch (error) {
+      return { unplayable: `It matches entry ${found.index + 1}, but ${messageOf(error)}.` }
+    }
+  }
+}
+
+function shown(text: string | undefined): unknown {
+  if (!text?.startsWith(NOT_TEXT)) return text
+  const stands: Record<string, unknown> = { 'an array': ['…'], 'an object': { '…': '…' } }
+  return (
+    stands[text.slice(1)] ??
+    (/^\0(true|false|null|[-\d][\d.e+-]*)$/.test(text) ? JSON.parse(text.slice(1)) : text)
+  )
+}

@@ -1,0 +1,144 @@
+// undici reports a response to a handler, in one of two protocols. Node's fetch speaks the older one up to
+// Node 24; undici's own interceptors speak the newer one from version 7.
+import { grouped, toHeaderList, type HeaderList, type ResponseHead, type Tap } from '../wire'
+
+type Abort = (reason: unknown) => void
+
+interface OlderHandler {
+  onConnect(abort: Abort): void
+  onResponseStarted?(): void
+  onHeaders(status: number, headers: Buffer[], resume: () => void, statusText: string): void
+  onData(chunk: Buffer): void
+  onComplete(trailers: Buffer[]): void
+  onError(error: unknown): void
+}
+
+interface Controller {
+  aborted: boolean
+  paused: boolean
+  reason: unknown
+  rawHeaders?: Buffer[]
+  abort: Abort
+  pause(): void
+  resume(): void
+}
+
+interface NewerHandler {
+  onRequestStart(controller: Controller, context: object): void
+  onResponseStart?(controller: Controller, status: number, headers: object, statusText: string): void
+  onResponseData?(controller: Controller, chunk: Buffer): void
+  onResponseEnd?(controller: Controller, trailers: object): void
+  onResponseError?(controller: Controller, error: unknown): void
+}
+
+export type DispatchHandler = OlderHandler | NewerHandler
+
+/** The client's end of a request, in either protocol. */
+export interface Receiver {
+  start(abort: Abort): void
+  head(head: ResponseHead): void
+  data(chunk: Buffer): void
+  complete(): void
+  fail(error: unknown): void
+}
+
+const ignore = (): void => {}
+
+export function receiverFor(handler: DispatchHandler): Receiver {
+  return 'onRequestStart' in handler ? newerReceiver(handler) : olderReceiver(handler)
+}
+
+function olderReceiver(handler: OlderHandler): Receiver {
+  return {
+    start: (abort) => handler.onConnect(abort),
+    head({ status, statusText, headers }) {
+      handler.onResponseStarted?.()
+      handler.onHeaders(status, rawHeaders(headers), ignore, statusText)
+    },
+    data: (chunk) => handler.onData(chunk),
+    complete: () => handler.onComplete([]),
+    fail: (error) => handler.onError(error),
+  }
+}
+
+function newerReceiver(handler: NewerHandler): Receiver {
+  const controller: Controller = {
+    aborted: false,
+    paused: false,
+    reason: null,
+    abort: ignore,
+    pause: ignore,
+    resume: ignore,
+  }
+  return {
+    start(abort) {
+      controller.abort = (reason) => {
+        Object.assign(controller, { aborted: true, reason })
+        abort(reason)
+      }
+      handler.onRequestStart(controller, {})
+    },
+    head({ status, statusText, headers }) {
+      controller.rawHeaders = rawHeaders(headers)
+      const byName = grouped(headers.map(([name, value]) => [name.toLowerCase(), value]))
+      handler.onResponseStart?.(controller, status, byName, statusText)
+    },
+    data: (chunk) => handler.onResponseData?.(controller, chunk),
+    complete: () => handler.onResponseEnd?.(controller, {}),
+    fail: (error) => handler.onResponseError?.(controller, error),
+  }
+}
+
+function rawHeaders(headers: HeaderList): Buffer[] {
+  return headers.flat().map((text) => Buffer.from(text, 'latin1'))
+}
+
+/** The same handler, with a tap that sees the whole response even if the client never reads it. */
+export function tapped(handler: DispatchHandler, tap: Tap): DispatchHandler {
+  const head = (status: number, headers: object, statusText = ''): void => {
+    if (status >= 200) tap.head({ status, statusText, headers: toHeaderList(headers) })
+  }
+  const upgrade = (status: number): void => {
+    tap.head({ status, statusText: '', headers: [] })
+    tap.complete()
+  }
+  const watchingAbort =
+    (abort: Abort): Abort =>
+    (reason) => {
+      tap.abandon()
+      abort(reason)
+    }
+
+  const watchers: Record<PropertyKey, ((...args: never[]) => void) | undefined> = {
+    onHeaders: (status: number, headers: Buffer[], _: unknown, text: string) => head(status, headers, text),
+    onData: (chunk: Buffer) => tap.data(chunk),
+    onComplete: () => tap.complete(),
+    onError: (error: unknown) => tap.fail(error),
+    onUpgrade: upgrade,
+    onResponseStart: (_: Controller, status: number, headers: object, text: string) =>
+      head(status, headers, text),
+    onResponseData: (_: Controller, chunk: Buffer) => tap.data(chunk),
+    onResponseEnd: () => tap.complete(),
+    onResponseError: (controller: Controller | undefined, error: unknown) =>
+      controller?.aborted ? tap.abandon() : tap.fail(error),
+    onRequestUpgrade: (_: Controller, status: number) => upgrade(status),
+  }
+
+  return new Proxy(handler, {
+    get(target, key) {
+      const member: unknown = Reflect.get(target, key)
+      if (typeof member !== 'function') return member
+      if (key === 'onConnect') {
+        return (abort: Abort, context: unknown) => member.call(target, watchingAbort(abort), context)
+      }
+      return (...args: unknown[]) => {
+        watchers[key]?.(...(args as never[]))
+        member.apply(target, args)
+        // Never pause: the older protocol asks for that by returning false, the newer one through its controller.
+        const controller = args[0] as Partial<Controller> | undefined
+        if (controller?.paused) controller.resume?.()
+        return true
+      }
+    },
+  })
+}

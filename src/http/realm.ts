@@ -1,0 +1,7 @@
+import { runInThisContext } from 'node:vm'
+
+/** Node's own global object. Jest gives each test file another one, which `fetch` never looks at. */
+export const mainRealm = runInThisContext('globalThis') as typeof globalThis
+
+/** Loads a built-in past the runner's module mocks: a test that mocks `fs` still has its cassette. */
+export const builtin = mainRealm.process.getBuiltinModule
