@@ -41,7 +41,8 @@ export function installInJest(loadGlobals: () => JestGlobals): void {
     host.finishInstall = undefined
     circus = findCircus()
     if (circus?.hasStarted()) throw misuse(TOO_LATE)
-    identity.file = globals.expect.getState().testPath ?? ''
+    // Jest sets the path after its globals.
+    Object.defineProperty(identity, 'file', { get: () => globals.expect.getState().testPath ?? '' })
     extension = extendExpect(globals.expect)
     waitingTesters.forEach(extension.addEqualityTester)
     if (circus) openScopesByCircus(circus, file)
