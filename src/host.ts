@@ -29,6 +29,8 @@ export interface Runner {
   /** A number from the counter that orders the calls of the runner's own mocks. */
   nextOrder(): number
   inDescribeBody(): boolean
+  /** Whether this is a concurrent test that could not be given a scope of its own. */
+  inUnscopedTest?(): boolean
   /** Whether the reporter prints a diff of a failed matcher's `actual` and `expected` by itself. */
   readonly printsDiffs: boolean
   /** Whether `mockReset` leaves a spy running the real function. */
@@ -46,6 +48,16 @@ export interface Host {
   finishInstall?: () => void
   /** Why there is no scope although the setup entry was loaded. */
   missingScopeHint?: string
+  /** In a browser, where stacks are not source-mapped and there are no files to read. */
+  sources?: {
+    originalPlace(
+      url: string,
+      line: number,
+      column: number,
+    ): { file: string; line: number; column: number } | undefined
+    read(file: string): string | undefined
+    readonly root: string
+  }
   ownOrder: number
   isProxy(value: object): boolean
   isPromise(value: object): boolean

@@ -10,8 +10,11 @@ export interface AsymmetricMatcher {
   asymmetricMatch(actual: unknown): boolean
 }
 
-/** Every mock object, with its name and the mock it is nested in. */
-export const mockObjects = shared('mocks', () => new WeakMap<object, { name: string; parent?: object }>())
+/** Every mock object, with its name, the mock it is nested in, and the object it is a view of. */
+export const mockObjects = shared(
+  'mocks',
+  () => new WeakMap<object, { name: string; parent?: object; source?: object }>(),
+)
 
 export function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null

@@ -2,7 +2,7 @@ import { inside } from '../activity'
 import { ledgerOf, usageOf, type Usage } from '../ledger/ledger'
 import type { CallRecord } from '../ledger/record'
 import { valueAtCall } from '../ledger/snapshot'
-import { currentScope } from '../scope/current'
+import { unsharedScope } from '../scope/current'
 import type { DoubleCore } from './model'
 import type { MockResult, MockSettledResult, MockState } from './types'
 
@@ -14,7 +14,7 @@ interface View {
 }
 
 export function mockStateOf(double: DoubleCore): MockState {
-  const scope = currentScope()
+  const scope = unsharedScope('The ledger')
   if (!scope) return createView({ calls: [] }).state
   const usage = usageOf(ledgerOf(scope), double)
   return ((usage.view ??= createView(usage)) as View).state

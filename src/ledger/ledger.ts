@@ -2,7 +2,7 @@ import { inside } from '../activity'
 import { nextOrder } from '../host'
 import { printCall } from '../report/print'
 import { here } from '../report/site'
-import { currentScope } from '../scope/current'
+import { unsharedScope } from '../scope/current'
 import { violation } from '../scope/problems'
 import { onEnd, ownValue, scoped, type Scope } from '../scope/scope'
 import { settingsOf } from '../scope/settings'
@@ -65,7 +65,7 @@ export function usageOf(ledger: Ledger, callee: Callee): Usage {
 
 /** The running test's calls. */
 export function currentCalls(): readonly CallRecord[] {
-  const scope = currentScope()
+  const scope = unsharedScope('The ledger')
   return scope ? ledgerOf(scope).calls : []
 }
 

@@ -52,7 +52,9 @@ export function isNativeMock(value: unknown): value is NativeMock {
 
 /** Refuses what records no calls, since asking about those would be an assertion that cannot fail. */
 export function checkRecorded(where: string, what: string, value: unknown): AnyFunction {
-  if (callees.has(value as object) || isNativeMock(value)) return value as AnyFunction
+  // A transaction's handle gives views of its doubles, so the function may not be the one in the ledger.
+  const fn = isNativeMock(value) ? value : callees.get(value as object)?.fn
+  if (fn) return fn
   const hint =
     typeof value === 'function'
       ? 'Its calls are not recorded: stub or spy it first, and check that it has not been restored.'

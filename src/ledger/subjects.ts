@@ -16,7 +16,8 @@ const MAX_NESTING = 4
 export function selectMembers(where: string, subject: object): Selector {
   const holders = new Set<object>()
   const inherited = new Set<object>()
-  const members = new Set<unknown>()
+  // A deep mock's member is both a double and an object of doubles.
+  const members = new Set<unknown>(callees.has(subject) ? [callees.get(subject)!.fn] : [])
   let hasMock = false
 
   const visit = (object: object, depth: number): void => {
@@ -33,7 +34,7 @@ export function selectMembers(where: string, subject: object): Selector {
       }
     }
   }
-  visit(subject, 0)
+  visit(mockObjects.get(subject)?.source ?? subject, 0)
 
   const selector: Selector = ({ callee, thisArg }) => {
     // A double on a prototype serves every instance, and only this one's calls are asked for.

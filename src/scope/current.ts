@@ -90,9 +90,23 @@ const MISSING_SETUP = `Add this line to your Jest or Vitest config:
 
 Under another runner, wrap the test's body in scope(() => { … }).`
 
+/** The scope whose doubles and calls `what` is about. Concurrent tests that would share one are refused. */
+export function unsharedScope(what: string): Scope | undefined {
+  if (host.runner?.inUnscopedTest?.()) {
+    const cause = hasAsyncContext()
+      ? `this version of ${host.runner.name} gives callbook no way`
+      : 'a browser has no async context'
+    throw misuse(
+      `${what} cannot be used in a concurrent test here: ${cause} to tell it from the tests running beside it.\n` +
+        'Make this test sequential.',
+    )
+  }
+  return currentScope()
+}
+
 /** The scope that a declaration made by `what`, such as `stub()`, belongs to. */
 export function declaringScope(what: string): Scope {
-  const scope = currentScope()
+  const scope = unsharedScope(what)
   if (!scope) throw misuse(`${what} has no scope to belong to. ${host.missingScopeHint ?? MISSING_SETUP}`)
   if (scope.closed)
     throw misuse(`${what} was called after ${describeScope(scope)} had ended. Is an await missing?`)

@@ -3,7 +3,16 @@ import { misuse } from '../report/errors'
 import { currentLane } from './current'
 import { guardOuterPatches } from './patch'
 import { takeFailedChecks, takeSwallowed } from './problems'
-import { describeScope, type Ending, type Identity, type Lane, type Scope, type ScopeKind } from './scope'
+import {
+  describeScope,
+  ownValue,
+  scoped,
+  type Ending,
+  type Identity,
+  type Lane,
+  type Scope,
+  type ScopeKind,
+} from './scope'
 
 export interface OpenOptions {
   readonly identity?: Identity
@@ -11,6 +20,14 @@ export interface OpenOptions {
   /** A block with a ledger of its own, which sees outer doubles as a new test would. */
   readonly isolated?: boolean
   readonly lane?: Lane
+}
+
+const GUARDS = 'guards'
+type Guard = (inner: Scope) => void
+
+/** Has `guard` see each describe, test and isolated block that opens inside `scope`, to put back what that changes. */
+export function guardInnerRuns(scope: Scope, guard: Guard): void {
+  ownValue<Set<Guard>>(scope, GUARDS, (inherited) => new Set(inherited)).add(guard)
 }
 
 /** Opens a scope inside the lane's current one, and makes it current. */
@@ -35,7 +52,9 @@ export function openScope(kind: ScopeKind, options: OpenOptions = {}): Scope {
     if (kind !== 'block' || options.isolated || !parent) scope.run = scope
     parent?.children.add(scope)
     lane.scope = scope
-    if (scope.run === scope && !scope.concurrent) guardOuterPatches(scope)
+    if (scope.concurrent) return scope
+    guardOuterPatches(scope)
+    if (scope.run === scope) scoped<Set<Guard>>(parent, GUARDS)?.forEach((guard) => guard(scope))
     return scope
   })
 }
@@ -48,16 +67,23 @@ export interface Outcome {
   readonly canWait?: boolean
 }
 
+/** The first half of ending a scope. It uses up the checks, so it may be done ahead of `closeScope`. */
+export function verifyScope(scope: Scope, errors: readonly unknown[]): Error[] {
+  return inside(verifyScope, () => {
+    const swallowed = takeSwallowed(scope, errors)
+    const unmet = takeFailedChecks(scope, (check) => errors.length === 0 || check.evenIfFailed === true)
+    scope.checks = []
+    return [...swallowed, ...unmet]
+  })
+}
+
 /** Verifies, then undoes everything. Gives the problems it found, in a promise only if an undo step had to wait. */
 export function closeScope(scope: Scope, outcome: Outcome = {}): Error[] | Promise<Error[]> {
   return inside(closeScope, () => {
     if (scope.closed) return []
     const { errors = [], abandoned = false, canWait = true } = outcome
     const problems = closeChildren(scope, errors.length > 0 || abandoned)
-    if (!abandoned) {
-      problems.push(...takeSwallowed(scope, errors))
-      problems.push(...takeFailedChecks(scope, (check) => errors.length === 0 || check.evenIfFailed === true))
-    }
+    if (!abandoned) problems.push(...verifyScope(scope, errors))
     const ending = { failed: abandoned || errors.length + problems.length > 0, canWait }
     const finish = (): Error[] =>
       inside(finish, () => {

@@ -1,4 +1,4 @@
-import { builtin } from '../host'
+import { builtin, host } from '../host'
 import { frameOf, here, type Site } from '../report/site'
 import { classNameOf, isPlainObject, mockObjects, tagOf } from '../values'
 
@@ -64,10 +64,12 @@ let lastRead: { file: string; lines: string[] } | undefined
 
 function sourceFrom(site: Site): string {
   const frame = frameOf(site)
-  if (!frame || !readFile) return ''
+  if (!frame) return ''
   try {
-    if (lastRead?.file !== frame.file)
-      lastRead = { file: frame.file, lines: readFile(frame.file, 'utf8').split('\n') }
+    if (lastRead?.file !== frame.file) {
+      const text = host.sources?.read(frame.file) ?? readFile?.(frame.file, 'utf8') ?? ''
+      lastRead = { file: frame.file, lines: text.split('\n') }
+    }
   } catch {
     return ''
   }
