@@ -1,4 +1,4 @@
-import { activity, inside } from '../activity'
+import { activity, entryMethods, inside, outside } from '../activity'
 import { currentScope } from '../scope/current'
 import { preserveProperty } from '../scope/patch'
 import { ownValue, type Scope } from '../scope/scope'
@@ -6,7 +6,7 @@ import { findDescriptor, isMockObject, isPlainObject, mockObjects, type AnyFunct
 import { createDouble } from './create'
 import { doubleMethods } from './methods'
 import { behaviourIn, coreOf } from './model'
-import { isProbe } from './probes'
+import { isProbe, isReadByPrinter } from './probes'
 
 export interface MockSpec {
   readonly scope: Scope
@@ -54,13 +54,11 @@ function withMembers<T extends object>(target: T, spec: MockSpec): T {
     return !spec.prototype || typeof findDescriptor(spec.prototype, key)?.value === 'function'
   }
   const member = (key: PropertyKey): object => {
-    if (!made.has(key))
-      made.set(
-        key,
-        inside(member, () => createMember(mock, spec, key)),
-      )
+    if (!made.has(key)) made.set(key, createMember(mock, spec, key))
     return made.get(key)!
   }
+  const isReal = (key: PropertyKey): boolean =>
+    Object.hasOwn(target, key) || (isBuiltIn(key) && !absent.has(key))
   /** Reading a member must not change what another test finds in a spread, so only configured ones are listed. */
   const isListed = (key: PropertyKey): boolean =>
     !Object.hasOwn(target, key) &&
@@ -68,16 +66,19 @@ function withMembers<T extends object>(target: T, spec: MockSpec): T {
     made.has(key) &&
     isConfigured(made.get(key)!)
 
-  const mock: T = new Proxy(target, {
-    get(_, key, receiver) {
-      if (Object.hasOwn(target, key) || (isBuiltIn(key) && !absent.has(key)))
-        return Reflect.get(target, key, receiver)
+  const reading = entryMethods({
+    get(_: T, key: PropertyKey, receiver: unknown) {
+      if (isReal(key)) return outside(() => Reflect.get(target, key, receiver))
+      if (key === 'toJSON' && isReadByPrinter()) return () => spec.name
       return offers(key) ? member(key) : undefined
     },
-    has: (_, key) => Object.hasOwn(target, key) || (isBuiltIn(key) && !absent.has(key)) || offers(key),
+    has: (_: T, key: PropertyKey) => isReal(key) || offers(key),
     ownKeys: () => [...Reflect.ownKeys(target), ...[...made.keys()].filter(isListed)] as string[],
-    getOwnPropertyDescriptor: (_, key) =>
+    getOwnPropertyDescriptor: (_: T, key: PropertyKey) =>
       isListed(key) ? dataProperty(made.get(key)) : Reflect.getOwnPropertyDescriptor(target, key),
+  })
+  const mock: T = new Proxy(target, {
+    ...reading,
     set(_, key, value, receiver) {
       if (receiver !== mock || Object.getOwnPropertyDescriptor(target, key)?.set)
         return Reflect.set(target, key, value, receiver)
