@@ -1,0 +1,76 @@
+import { asyncFailureOf, failureOf } from '../support'
+
+let value: any
+const read = () => value
+const from = (before: unknown, after: unknown) => ((value = before), () => void (value = after))
+
+describe('toChangeValue', () => {
+  test.each<[unknown, unknown, object | undefined]>([
+    [1, 2, undefined],
+    [5, 3, { by: -2, from: 5, to: 3 }],
+    [0.1, 0.1 + 0.2, { by: 0.2 }],
+    [1e6 + 0.1, 1e6 + 0.3, { by: 0.2 }],
+    [1n, 3n, { by: 2n }],
+    [new Date(0), new Date(1000), { by: 1000 }],
+    [undefined, { id: 1 }, { from: undefined, to: { id: expect.any(Number) } }],
+  ])('passes for change %#', (before, after, change) => {
+    expect(from(before, after)).toChangeValue(read, change)
+  })
+
+  test.each<[unknown, unknown, object | undefined, string]>([
+    [{ a: 1 }, { a: 1 }, undefined, 'The value did not change. It is still { a: 1 }.'],
+    [1, 1, { to: 1 }, 'The value did not change.'],
+    [1, 3, { by: 1 }, 'The value changed by 2, not by 1.\nIt went from 1 to 3.'],
+    [1e15, 1e15 + 2, { by: 1 }, 'changed by 2, not by 1'],
+    [1e13, 1e13 + 0.5, { by: 0.25 }, 'changed by 0.5, not by 0.25'],
+    [0.1, 0.3001, { by: 0.2 }, 'not by 0.2'],
+    [1, 2, { from: undefined }, 'The value before the action differs: expected undefined, received 1.'],
+    [
+      { n: 1 },
+      { n: 2 },
+      { to: { n: 3 } },
+      'The value after the action differs at n: expected 3, received 2.',
+    ],
+  ])('fails for change %#', (before, after, change, message) => {
+    expect(failureOf(() => expect(from(before, after)).toChangeValue(read, change))).toContain(message)
+  })
+
+  test('sees a change made in place, to an instance too', () => {
+    class Cart {
+      items: number[] = []
+    }
+    value = new Cart()
+    expect(() => value.items.push(1)).toChangeValue(read, { from: { items: [] }, to: { items: [1] } })
+    expect(failureOf(() => expect(() => value.items.push(2)).not.toChangeValue(read))).toContain(
+      'It differs at items[1]',
+    )
+  })
+
+  test('sees no change in what it cannot copy', () => {
+    value = [new Error('a'), new URL('http://127.0.0.1/'), /a/]
+    expect(() => {}).not.toChangeValue(read)
+  })
+
+  test('waits for an async action or read', async () => {
+    value = 1
+    await expect(async () => void (await null, value++)).toChangeValue(read, { by: 1 })
+    await expect(() => value++).toChangeValue(async () => value, { to: 3 })
+    expect(await asyncFailureOf(async () => expect(async () => {}).toChangeValue(read))).toContain(
+      'did not change',
+    )
+  })
+
+  test("lets the action's error through, under not too", () => {
+    expect(failureOf(() => expect(() => JSON.parse('{')).not.toChangeValue(read))).toContain('JSON')
+  })
+
+  test.each<[() => unknown, string]>([
+    [() => expect(1).not.toChangeValue(read), 'the subject must be a function that does the action'],
+    [() => expect(read).not.toChangeValue(1 as never), 'the first argument must be a function that reads'],
+    [() => expect(read).not.toChangeValue(read, { by: 0 }), 'Use .not.toChangeValue(read)'],
+    [() => expect(read).not.toChangeValue(read, { by: '1' as never }), '"by" must be a number'],
+    [() => expect(from('a', 'b')).not.toChangeValue(read, { by: 1 }), '{ by } needs numbers or dates'],
+  ])('refuses misuse %#', (misuse, message) => {
+    expect(failureOf(misuse)).toContain(message)
+  })
+})
