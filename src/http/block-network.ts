@@ -1,8 +1,8 @@
 import { inside } from '../activity'
 import { checkOptions } from '../report/options'
 import { exclusiveScope } from '../scope/current'
-import { allowing, type HostPattern } from './hosts'
-import { allowsLoopback, ownRules } from './router'
+import { allowing, allowsLoopback, type HostPattern } from './hosts'
+import { ownRules } from './router'
 
 export interface BlockNetworkOptions {
   /** The hosts whose requests pass. It replaces the default, which is loopback. */

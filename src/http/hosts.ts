@@ -1,6 +1,7 @@
 import { misuse } from '../report/errors'
 import { print } from '../report/print'
 import { tagOf } from '../values'
+import { isUrl } from './realm'
 
 /** A host name (`api.example.com`), a host with its port (`localhost:5432`), or a pattern for host names. */
 export type HostPattern = string | RegExp
@@ -10,6 +11,16 @@ export function isLoopback(hostname: string): boolean {
   return /^(127(\.\d+){3}|0\.0\.0\.0|\[::1?\]|\[::ffff:7f[\da-f]{2}:[\da-f]+\]|(.+\.)?localhost\.?)$/i.test(
     hostname,
   )
+}
+
+export const allowsLoopback = (url: URL): boolean => isLoopback(url.hostname)
+
+/** Where a request goes if no stub takes it. */
+export type Fate = 'cassette' | 'network' | 'blocked'
+
+export function fateOf(url: URL, allows = allowsLoopback, cassette?: { loopback: boolean }): Fate {
+  if (cassette && (allowsLoopback(url) ? cassette.loopback : !allows(url))) return 'cassette'
+  return allows(url) ? 'network' : 'blocked'
 }
 
 /** Turns an `allow` list into a test of URLs. */
@@ -22,7 +33,7 @@ function hostTest(pattern: HostPattern): (url: URL) => boolean {
   if (isRegExp(pattern)) return (url) => url.hostname.search(pattern) >= 0
   const isBareIPv6 = /^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(pattern)
   const host = isBareIPv6 ? `[${pattern}]` : pattern
-  if (typeof host !== 'string' || /[/*?#@]/.test(host) || !URL.canParse(`http://${host}`)) {
+  if (typeof host !== 'string' || /[/*?#@]/.test(host) || !isUrl(`http://${host}`)) {
     throw misuse(
       `blockNetwork(): ${print(pattern)} in "allow" is not a host. ` +
         `Give a name ('api.example.com'), a name with a port ('localhost:8080') or a RegExp.`,

@@ -7,7 +7,7 @@ import { clip, paragraphs } from '../report/text'
 import { currentScope } from '../scope/current'
 import { violation } from '../scope/problems'
 import { chainOf, ownValue, scoped, type Scope } from '../scope/scope'
-import { isLoopback } from './hosts'
+import { fateOf } from './hosts'
 import { holdNetwork } from './network/hold'
 import type { RequestPattern } from './pattern'
 import { requestSite } from './request-site'
@@ -52,8 +52,6 @@ export interface Rules {
 
 const RULES = 'http.rules'
 
-export const allowsLoopback = (url: URL): boolean => isLoopback(url.hostname)
-
 /** The scope's own rules, which start as those around it. Requests are intercepted from now until it ends. */
 export function ownRules(scope: Scope): Rules {
   return ownValue<Rules>(scope, RULES, (inherited) => {
@@ -76,33 +74,31 @@ interface Arrival {
 }
 
 function gate(line: RequestLine): Decide | undefined {
-  return inside(gate, () => {
-    const scope = currentScope()
-    const rules = scoped<Rules>(scope, RULES)
-    const routes = rules?.routes.filter((route) => route.isLive(scope!)) ?? []
-    if (!scope || !rules || (!routes.length && !rules.cassette && !rules.allows)) return undefined
+  const scope = currentScope()
+  const rules = scoped<Rules>(scope, RULES)
+  const routes = rules?.routes.filter((route) => route.isLive(scope!)) ?? []
+  if (!scope || !rules || (!routes.length && !rules.cassette && !rules.allows)) return undefined
 
-    const isAllowed = (rules.allows ?? allowsLoopback)(line.url)
-    const isForCassette = allowsLoopback(line.url) ? rules.cassette?.loopback : !isAllowed
-    const cassette = isForCassette ? rules.cassette : undefined
-    const candidates = routes.filter(({ pattern }) => pattern.paramsOf(line))
-    if (isAllowed && !cassette && !candidates.length) return undefined
+  const fate = fateOf(line.url, rules.allows, rules.cassette)
+  const isAllowed = fate === 'network'
+  const cassette = fate === 'cassette' ? rules.cassette : undefined
+  const candidates = routes.filter(({ pattern }) => pattern.paramsOf(line))
+  if (isAllowed && !candidates.length) return undefined
 
-    const arrival = { line, scope, site: requestSite(), rules, candidates, cassette, isAllowed }
-    if (!cassette && !candidates.length) {
-      // Refused now: by the time its body is there, a test that does not wait for it has passed.
-      const refusal = refuse(arrival, blocked(arrival, routes))
-      return async () => refusal
+  const arrival = { line, scope, site: requestSite(), rules, candidates, cassette, isAllowed }
+  if (fate === 'blocked' && !candidates.length) {
+    // Refused now: by the time its body is there, a test that does not wait for it has passed.
+    const refusal = refuse(arrival, blocked(arrival, routes))
+    return async () => refusal
+  }
+  const arrived = cassette?.expect()
+  return async (wire: WireRequest) => {
+    try {
+      return inside(decide, () => decide(arrival, wire))
+    } finally {
+      arrived?.()
     }
-    const arrived = cassette?.expect()
-    return async (wire: WireRequest) => {
-      try {
-        return inside(decide, () => decide(arrival, wire))
-      } finally {
-        arrived?.()
-      }
-    }
-  })
+  }
 }
 
 function decide(arrival: Arrival, wire: WireRequest): Verdict | Promise<Verdict> {

@@ -2,6 +2,7 @@ import { misuse } from '../report/errors'
 import { print } from '../report/print'
 import { tagOf } from '../values'
 import { isRegExp } from './hosts'
+import { isUrl } from './realm'
 import { grouped } from './wire'
 
 export interface UrlPattern {
@@ -18,7 +19,7 @@ export interface UrlPattern {
 export function urlPattern(given: string | URL | RegExp): UrlPattern {
   if (isRegExp(given)) return fromRegExp(given)
   const text = tagOf(given) === 'URL' ? String(given) : given
-  if (typeof text !== 'string' || !/^https?:\/\//i.test(text) || !URL.canParse(text)) {
+  if (typeof text !== 'string' || !/^https?:\/\//i.test(text) || !isUrl(text)) {
     throw misuse(
       `stubRequest(): the URL must start with http:// or https:// and name a host, but it is ${print(given)}.\n` +
         'To match a path on any host, give a RegExp.',

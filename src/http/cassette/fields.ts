@@ -2,7 +2,7 @@
 // their fields do, so the order of keys and the spacing of JSON do not count.
 import { isObject } from '../../values'
 import { isJson, parseBody } from '../body'
-import { builtin } from '../realm'
+import { builtin, isUrl } from '../realm'
 import { bytesOf, grouped, headerValue } from '../wire'
 import type { HarRequest } from './har'
 import { storedHeaders, type RequestMessage } from './message'
@@ -60,8 +60,7 @@ export function storedFields(stored: HarRequest, matchOn: readonly string[]): Re
 }
 
 function normalUrl(url: string): string {
-  if (url.includes('__REDACTED_') || !URL.canParse(url))
-    return url.replace(new RegExp(`^${REDACTED_ORIGIN}`), '')
+  if (url.includes('__REDACTED_') || !isUrl(url)) return url.replace(new RegExp(`^${REDACTED_ORIGIN}`), '')
   const { origin, pathname, search } = new URL(url)
   // A browser lists a WebSocket under ws:, and its handshake reaches us as http:.
   return origin.replace(/^ws/, 'http') + pathname + search

@@ -1,5 +1,5 @@
 import { builtin } from '../realm'
-import { formatVersion, type Har } from './har'
+import { FORMAT_VERSION, type Har } from './har'
 
 // Taken now, since tests stub these.
 const {
@@ -25,10 +25,10 @@ export function shortPath(path: string): string {
   return path.startsWith(workingFolder + sep) ? path.slice(workingFolder.length + 1) : path
 }
 
-const megabyte = 1024 * 1024
+const MEGABYTE = 1024 * 1024
 
 /** A cassette is parsed whole, and V8 has no strings of twice this length. */
-const maxBytes = 256 * megabyte
+const MAX_BYTES = 256 * MEGABYTE
 
 /** Reads a cassette, or gives `undefined` if there is none. The error for a bad one is only its cause. */
 export function readHar(path: string): Har | undefined {
@@ -40,8 +40,8 @@ export function readHar(path: string): Har | undefined {
 }
 
 function refuseIfTooLarge(size: number): void {
-  if (size <= maxBytes) return
-  throw new Error(`it has ${Math.ceil(size / megabyte)} MB, and the limit is ${maxBytes / megabyte} MB`)
+  if (size <= MAX_BYTES) return
+  throw new Error(`it has ${Math.ceil(size / MEGABYTE)} MB, and the limit is ${MAX_BYTES / MEGABYTE} MB`)
 }
 
 /** JSON starts with an ASCII character, so UTF-16 shows in the first two bytes even without a mark. */
@@ -88,10 +88,10 @@ function checked(data: unknown): Har {
   const log = (data as Partial<Har> | null)?.log
   if (!Array.isArray(log?.entries)) throw new Error('it is JSON but not a HAR file: it has no log.entries')
 
-  const format = log._callbook?.format ?? formatVersion
-  if (format !== formatVersion) {
+  const format = log._callbook?.format ?? FORMAT_VERSION
+  if (format !== FORMAT_VERSION) {
     throw new Error(
-      `it is in cassette format ${JSON.stringify(format)}, and this version of callbook reads format ${formatVersion}`,
+      `it is in cassette format ${JSON.stringify(format)}, and this version of callbook reads format ${FORMAT_VERSION}`,
     )
   }
   const nameless = log.entries.findIndex(

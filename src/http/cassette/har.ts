@@ -1,7 +1,7 @@
 // The part of HAR 1.2 that cassettes use. Names that start with an underscore are ours, as the format allows.
 
 /** The version of what we add to HAR. A cassette with a higher one is refused. */
-export const formatVersion = 1
+export const FORMAT_VERSION = 1
 
 export interface NameValue {
   name: string
@@ -62,7 +62,7 @@ export interface Har {
 }
 
 export function harOf(entries: HarEntry[], earlier?: Har): Har {
-  const creator = { name: 'callbook', version: `cassette format ${formatVersion}` }
-  const log = { version: '1.2', creator, _callbook: { format: formatVersion }, ...earlier?.log, entries }
+  const creator = { name: 'callbook', version: `cassette format ${FORMAT_VERSION}` }
+  const log = { version: '1.2', creator, _callbook: { format: FORMAT_VERSION }, ...earlier?.log, entries }
   return { ...earlier, log }
 }

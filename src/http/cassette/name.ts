@@ -11,8 +11,8 @@ export interface Owner extends Identity {
   earlier: number
 }
 
-const maxSlugLength = 60
-const windowsDevice = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i
+const MAX_SLUG_LENGTH = 60
+const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i
 
 /** `<test file>/<full title>-<hash>`. The hash covers all that the readable part loses, letter case included. */
 export function defaultName({ file, titles, occurrence, kind, earlier }: Owner, folder: string): string[] {
@@ -32,14 +32,14 @@ export function chosenName(name: string): string[] {
 }
 
 function safeSegment(text: string): string {
-  const isSafe = /^[\w@+-]([\w@+,.()[\] -]{0,100}[\w@+)\]-])?$/.test(text) && !windowsDevice.test(text)
+  const isSafe = /^[\w@+-]([\w@+,.()[\] -]{0,100}[\w@+)\]-])?$/.test(text) && !WINDOWS_DEVICE.test(text)
   return isSafe ? text : `${slug(text)}-${hash(text)}`
 }
 
 // ASCII only, since file systems disagree on how to normalise the rest.
 function slug(text: string): string {
   const plain = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()
-  const words = plain.replace(/[^a-z\d]+/g, '-').slice(0, maxSlugLength)
+  const words = plain.replace(/[^a-z\d]+/g, '-').slice(0, MAX_SLUG_LENGTH)
   return words.replace(/^-|-$/g, '') || 'cassette'
 }
 

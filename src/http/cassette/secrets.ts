@@ -40,6 +40,8 @@ const escapes: Record<string, Spell> = {
 
 const transcodings: Record<string, Spell> = {
   base64: (secret) => Buffer.from(secret).toString('base64'),
+  // As in a host name.
+  lower: (secret) => asBytes(secret.toLowerCase()),
   utf16: (secret) => Buffer.from(secret, 'utf16le').toString('latin1'),
   utf16be: (secret) => Buffer.from(secret, 'utf16le').swap16().toString('latin1'),
   ...Object.fromEntries(
@@ -55,7 +57,7 @@ const transcodings: Record<string, Spell> = {
 const spellings = new Map(Object.entries({ ...escapes, ...transcodings }))
 
 /** Anything shorter turns up by chance in unrelated base64. */
-const minTranscodedLength = 8
+const MIN_TRANSCODED_LENGTH = 8
 
 const literal = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
 
@@ -67,7 +69,6 @@ const hex = (code: number, width: number): string =>
 
 /** Encoders differ on which characters they escape, so each character may be in any form. */
 function anyEscape(character: string): string {
-  if (/[A-Za-z\d]/.test(character)) return character
   const json = JSON.stringify(character).slice(1, -1)
   const point = character.codePointAt(0)!
   const forms = [
@@ -97,13 +98,18 @@ interface Secret {
   pattern: RegExp
 }
 
+/** Hardly any encoder escapes letters and digits, and for a whole private key that would be too large a pattern. */
+const MAX_FULLY_ESCAPED_LENGTH = 128
+
 function toSecret([name, value]: [string, string]): Secret {
+  const characterPattern = (character: string): string =>
+    value.length > MAX_FULLY_ESCAPED_LENGTH && /[A-Za-z\d]/.test(character) ? character : anyEscape(character)
   const transcoded = Object.values(transcodings)
     .map((spell) => spell(value))
-    .filter((text) => text.length >= minTranscodedLength)
+    .filter((text) => text.length >= MIN_TRANSCODED_LENGTH)
   const spelt: Secret['spelt'] = new Map([...spellings].reverse().map(([key, spell]) => [spell(value), key]))
   spelt.set(value, undefined).set(asBytes(value), undefined)
-  const source = [[...value].map(anyEscape).join(''), ...new Set(transcoded.map(literal))].join('|')
+  const source = [[...value].map(characterPattern).join(''), ...new Set(transcoded.map(literal))].join('|')
   return { name, value, spelt, pattern: new RegExp(source, 'y') }
 }
 
@@ -117,9 +123,10 @@ export interface Secrets {
 }
 
 export function secretsOf(values: [name: string, value: string][]): Secrets {
-  // Longest first, since one secret may contain another.
-  const secrets = values.map(toSecret).sort((a, b) => b.value.length - a.value.length)
+  const secrets = values.map(toSecret)
   const byName = new Map(secrets.map((secret) => [secret.name, secret]))
+  // Longest first, since one secret may contain another.
+  secrets.sort((a, b) => b.value.length - a.value.length)
   const anySecret = new RegExp(
     [
       placeholders.source.replace(/\((?!\?)/g, '(?:'),

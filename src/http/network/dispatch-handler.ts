@@ -1,5 +1,6 @@
 // undici reports a response to a handler, in one of two protocols. Node's fetch speaks the older one up to
 // Node 24; undici's own interceptors speak the newer one from version 7.
+import type { AnyFunction } from '../../values'
 import { grouped, toHeaderList, type HeaderList, type ResponseHead, type Tap } from '../wire'
 
 type Abort = (reason: unknown) => void
@@ -109,31 +110,36 @@ export function tapped(handler: DispatchHandler, tap: Tap): DispatchHandler {
       abort(reason)
     }
 
-  const watchers: Record<PropertyKey, ((...args: never[]) => void) | undefined> = {
-    onHeaders: (status: number, headers: Buffer[], _: unknown, text: string) => head(status, headers, text),
-    onData: (chunk: Buffer) => tap.data(chunk),
-    onComplete: () => tap.complete(),
-    onError: (error: unknown) => tap.fail(error),
-    onUpgrade: upgrade,
-    onResponseStart: (_: Controller, status: number, headers: object, text: string) =>
-      head(status, headers, text),
-    onResponseData: (_: Controller, chunk: Buffer) => tap.data(chunk),
-    onResponseEnd: () => tap.complete(),
-    onResponseError: (controller: Controller | undefined, error: unknown) =>
-      controller?.aborted ? tap.abandon() : tap.fail(error),
-    onRequestUpgrade: (_: Controller, status: number) => upgrade(status),
-  }
+  const watchers = new Map<PropertyKey, AnyFunction>(
+    Object.entries({
+      onHeaders: (status: number, headers: Buffer[], _: unknown, text: string) => head(status, headers, text),
+      onData: (chunk: Buffer) => tap.data(chunk),
+      onComplete: () => tap.complete(),
+      onError: (error: unknown) => tap.fail(error),
+      onUpgrade: upgrade,
+      onResponseStart: (_: Controller, status: number, headers: object, text: string) =>
+        head(status, headers, text),
+      onResponseData: (_: Controller, chunk: Buffer) => tap.data(chunk),
+      onResponseEnd: () => tap.complete(),
+      onResponseError: (controller: Controller | undefined, error: unknown) =>
+        controller?.aborted ? tap.abandon() : tap.fail(error),
+      onRequestUpgrade: (_: Controller, status: number) => upgrade(status),
+    }),
+  )
 
   return new Proxy(handler, {
     get(target, key) {
       const member: unknown = Reflect.get(target, key)
-      if (typeof member !== 'function') return member
+      const watch = watchers.get(key)
+      // In the newer protocol, a handler may leave out what it has no use for.
+      if (typeof member !== 'function' && !(watch && 'onRequestStart' in target)) return member
+      const call = (...args: unknown[]): unknown => (member as AnyFunction | undefined)?.apply(target, args)
       if (key === 'onConnect') {
-        return (abort: Abort, context: unknown) => member.call(target, watchingAbort(abort), context)
+        return (abort: Abort, context: unknown) => call(watchingAbort(abort), context)
       }
       return (...args: unknown[]) => {
-        watchers[key]?.(...(args as never[]))
-        member.apply(target, args)
+        watch?.(...args)
+        call(...args)
         // Never pause: the older protocol asks for that by returning false, the newer one through its controller.
         const controller = args[0] as Partial<Controller> | undefined
         if (controller?.paused) controller.resume?.()

@@ -4,6 +4,7 @@ import type * as MswClientRequest from '@mswjs/interceptors/ClientRequest'
 import type * as MswUtils from '@mswjs/interceptors/utils/node'
 import type { Agent, ClientRequest, IncomingMessage } from 'node:http'
 import type { Socket } from 'node:net'
+import { inside } from '../../activity'
 import { builtin, mainRealm } from '../realm'
 import {
   collect,
@@ -20,6 +21,9 @@ import {
 
 const http = builtin('node:http')
 const https = builtin('node:https')
+const { isIPv6 } = builtin('node:net')
+// Jest's fake timers replace the test file's.
+const { nextTick } = mainRealm.process
 const { createRequire, syncBuiltinESMExports } = builtin('node:module')
 
 type RequestEvent = Msw.HttpRequestEventMap['request'][0]
@@ -137,21 +141,38 @@ function issueTickets(gate: Gate): void {
     }
   }
 
-  prototype.addRequest = function (request, destination) {
+  prototype.addRequest = function addGatedRequest(request, destination) {
     if (isBorrowing) return
     const protocol = request.protocol === 'https:' ? 'https:' : 'http:'
-    const host = destination.host.replace(/^[^[].*:.*:.*$|^::.*$/, '[$&]')
+    const host = isIPv6(destination.host) ? `[${destination.host}]` : destination.host
     const line = {
       method: request.method,
       url: requestUrl(`${protocol}//${host}:${destination.port}`, request.path),
     }
-    const decide = gate(line)
-    if (!decide) return addRequest.call(this, request, destination)
+    const decide = inside(addGatedRequest, () => gate(line))
+    if (!decide) {
+      const own = ownAgentBehind(this, protocol)
+      return own ? handBack(request, own, destination) : addRequest.call(this, request, destination)
+    }
 
     library().tickets.set(request, (event) => serve(event, request, line, decide))
     const agent = 'customAgent' in this ? this : interceptingAgent(this, protocol)
     addRequest.call(Object.assign(request, { agent }).agent, request, destination)
   }
+}
+
+/** The agent that a request would have had without the interceptor, if the interceptor has replaced one. */
+function ownAgentBehind(agent: Agent, protocol: string): AgentInternals | undefined {
+  if (!('customAgent' in agent)) return undefined
+  return ((agent.customAgent ?? (protocol === 'https:' ? https : http).globalAgent) || undefined) as
+    AgentInternals | undefined
+}
+
+/** A request that is none of our business keeps its connection pool, its proxy and its back-pressure. */
+function handBack(request: ClientRequest, agent: AgentInternals, destination: Destination): void {
+  // Node settled these two by the interceptor's agent, which keeps no connection open.
+  const reuse = Reflect.get(agent, 'keepAlive') && { shouldKeepAlive: true, _last: false }
+  agent.addRequest(Object.assign(request, { agent }, reuse), destination)
 }
 
 /** Once this settles without an answer, the interceptor sends the request for real. */
@@ -193,7 +214,7 @@ function sentHeaders(client: ClientRequest, request: Request): object {
 
 /** Stubs need the body to choose an answer, so the go-ahead comes from here, and only once. */
 function inviteBody(client: ClientRequest): void {
-  process.nextTick(() => {
+  nextTick(() => {
     client.emit('continue')
     client.removeAllListeners('continue')
   })
@@ -201,7 +222,7 @@ function inviteBody(client: ClientRequest): void {
 
 /** `request.setTimeout` counts from the connection, which the interceptor reports only with an answer. */
 function startClock(socket: Socket): void {
-  process.nextTick(() => socket.connecting && Object.assign(socket, { connecting: false }).emit('connect'))
+  nextTick(() => socket.connecting && Object.assign(socket, { connecting: false }).emit('connect'))
 }
 
 function breakConnection(socket: Socket, error: unknown): void {

@@ -1,5 +1,6 @@
 // Node's fetch looks up undici's global dispatcher at every call, so standing in for that catches even a
 // client that kept its own reference to fetch.
+import { inside } from '../../activity'
 import { tagOf } from '../../values'
 import { builtin, mainRealm } from '../realm'
 import {
@@ -87,7 +88,7 @@ function gated(real: Dispatcher, gate: Gate): Dispatcher {
       method: options.method.toUpperCase(),
       url: requestUrl(new URL(options.origin).origin, target),
     }
-    const decide = gate(line)
+    const decide = inside(dispatch, () => gate(line))
     if (!decide) return real.dispatch(options, handler)
     void serve({ real, line, options, handler }, decide)
     return true

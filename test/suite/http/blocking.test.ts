@@ -1,10 +1,11 @@
 import http from 'node:http'
 import https from 'node:https'
+import { connect } from 'node:net'
 import { runInThisContext } from 'node:vm'
 import { Agent, getGlobalDispatcher, setGlobalDispatcher } from 'undici'
 import { scope, spy } from 'callbook'
 import { blockNetwork, stubRequest, useCassette } from 'callbook/http'
-import { isLoopback } from '../../../src/http/hosts'
+import { allowing, fateOf, isLoopback } from '../../../src/http/hosts'
 import { clients, json, through, viaFetch } from './support/clients'
 import { failureOf, isPending, pause, rejectionOf, swallowed } from './support/outcomes'
 import { useServer } from './support/server'
@@ -40,6 +41,57 @@ describe('the default allow list', () => {
   test('lets an app on loopback answer beside a stub', async () => {
     stubRequest('GET', other.url).replies(200)
     expect((await viaFetch(server.url)).text).toBe('real')
+  })
+})
+
+// Plain function calls: none of these URLs is requested.
+test.each<[string, string[] | undefined, boolean | undefined, string]>([
+  ['https://api.example', undefined, undefined, 'blocked'],
+  ['https://api.example', undefined, false, 'cassette'],
+  ['https://api.example', [], true, 'cassette'],
+  ['https://api.example', ['API.example'], false, 'network'],
+  ['https://api.example', ['api.example:443'], undefined, 'network'],
+  ['http://api.example', ['api.example:443'], undefined, 'blocked'],
+  ['http://api.example', ['api.example:80'], undefined, 'network'],
+  ['http://sub.api.example', ['api.example'], undefined, 'blocked'],
+  ['http://localhost', undefined, false, 'network'],
+  ['http://localhost', ['localhost'], true, 'cassette'],
+  ['http://localhost', ['api.example'], false, 'blocked'],
+  ['http://[::1]:8080', ['::1'], undefined, 'network'],
+])('%s, with allow %j and a cassette whose loopback is %s, has the fate %s', (url, allow, loopback, fate) => {
+  expect(
+    fateOf(new URL(url), allow && allowing(allow), loopback === undefined ? undefined : { loopback }),
+  ).toBe(fate)
+})
+
+describe('an allowed node:http request', () => {
+  const socketOf = (options: http.RequestOptions) =>
+    new Promise<unknown>((resolve) =>
+      http.get(server.url, options, (response) => {
+        const { socket } = response
+        response.resume().on('close', () => setImmediate(resolve, socket))
+      }),
+    )
+  beforeEach(() => blockNetwork())
+
+  test('keeps its agent’s open connection', async () => {
+    const agent = new http.Agent({ keepAlive: true })
+    expect((await socketOf({ agent })) === (await socketOf({ agent }))).toBe(true)
+    agent.destroy()
+  })
+
+  test('with agent: false has its own', async () => {
+    expect((await socketOf({ agent: false })) === (await socketOf({ agent: false }))).toBe(false)
+    expect(server.hits).toHaveLength(2)
+  })
+
+  test('goes where a proxy agent takes it', async () => {
+    const detour = {
+      addRequest: (request: http.ClientRequest) =>
+        request.onSocket(connect(+new URL(other.url).port, '127.0.0.1')),
+    }
+    await socketOf({ agent: detour as any })
+    expect([server.hits.length, other.hits.length]).toEqual([0, 1])
   })
 })
 
@@ -219,5 +271,20 @@ describe('in a concurrent test', () => {
     ]) {
       expect(declare).toThrow('cannot be used in a concurrent test')
     }
+  })
+})
+
+describe('concurrent tests under a stub from beforeAll', () => {
+  let shared: ReturnType<typeof stubRequest>
+  beforeAll(() => {
+    shared = stubRequest('POST', server.url).replies(200, 'first', { times: 1 }).replies(200, 'later')
+  })
+
+  test.concurrent.each(clients.slice(0, 3))('each have their own answers and calls: %s', async (_, send) => {
+    expect([(await send(server.url, json({}))).text, (await send(server.url, json({}))).text]).toEqual([
+      'first',
+      'later',
+    ])
+    expect(shared).toHaveBeenCalledTimes(2)
   })
 })

@@ -226,6 +226,46 @@ describe('what is recorded', () => {
     expect(await failureOf(() => tape.replay(upgrade))).toContain('switches protocols')
   })
 
+  test.each([
+    ['completes', () => {}, { response: { status: 200, content: { text: 'real' } } }],
+    ['aborts', (controller: any) => controller.abort(new Error('no')), { _callbook: { abandoned: true } }],
+  ])('what a handler of undici 7 sees when it %s', async (_, onHead, entry) => {
+    // Stands in for the newer dispatcher, which would drive the handler like this.
+    const newer = {
+      dispatch(_: unknown, handler: any) {
+        const controller = {
+          aborted: false,
+          paused: false,
+          pause: () => (controller.paused = true),
+          resume: () => (controller.paused = false),
+          abort: () => (controller.aborted = true),
+        }
+        handler.onResponseStart(controller, 103, {})
+        handler.onResponseStart(controller, 200, { 'x-tag': ['a', 'b'] }, 'OK')
+        if (controller.aborted) return handler.onResponseError(controller, new Error('no'))
+        if (!controller.paused) handler.onResponseData(controller, Buffer.from('real'))
+        handler.onResponseEnd(controller, {})
+      },
+    }
+    const before = undici.getGlobalDispatcher()
+    undici.setGlobalDispatcher(newer as any)
+    await tape
+      .record(
+        () =>
+          new Promise((resolve) =>
+            undici.getGlobalDispatcher().dispatch({ origin: server.url, path: '/', method: 'GET' }, {
+              onRequestStart() {},
+              onResponseStart: (controller: any, status: number) =>
+                status === 200 && (controller.pause(), onHead(controller)),
+              onResponseEnd: resolve,
+              onResponseError: resolve,
+            } as any),
+          ),
+      )
+      .finally(() => undici.setGlobalDispatcher(before))
+    expect(tape.entries()).toMatchObject([entry])
+  })
+
   test('not what a stub answers', async () => {
     await tape.record(async () => {
       stubRequest('GET', `${server.url}/stubbed`).replies(200, 'stub')

@@ -51,6 +51,8 @@ const spellings: Record<string, (secret: string) => string> = {
   json: (secret) => JSON.stringify({ key: secret }),
   slashedJson: (secret) => JSON.stringify({ key: secret }).replaceAll('/', '\\/'),
   asciiJson,
+  fullyEscaped: (secret) => Buffer.from(secret).toString('hex').replace(/../g, '%$&'),
+  lowerCase: (secret) => secret.toLowerCase(),
   jsonInJson: (secret) => JSON.stringify({ payload: JSON.stringify({ key: secret }) }),
   base64: (secret) => Buffer.from(`user:${secret}`).toString('base64'),
 }
