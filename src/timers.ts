@@ -1,24 +1,104 @@
 import { shared } from './shared'
+import type { AnyFunction } from './values'
+
+/** A timer that is waiting on a fake clock. */
+export interface PendingTimer {
+  readonly callback: AnyFunction
+  /** Milliseconds from now. */
+  readonly dueIn: number
+  readonly interval: number | undefined
+}
+
+/** A fake clock's time and timers at one moment. */
+export interface SavedTime {
+  /**
+   * Gives `clock` that time, plus `passed` milliseconds, and no timer that was set since. With `rearm`, those
+   * that have fired or been cleared since come back too.
+   */
+  loadInto(clock: FakeClock, passed: number, rearm: boolean): void
+}
+
+/** One installation of the runner's fake timers. */
+export interface FakeClock {
+  /** We installed it, not the user. */
+  readonly isOurs: boolean
+  isInstalled(): boolean
+  uninstall(): void
+  /** What to do before and after anybody uninstalls it. */
+  aroundUninstall?: (uninstall: () => void) => void
+
+  /** Whether the runner has itself replaced this global, such as `setTimeout` or `performance`. */
+  fakes(name: string): boolean
+  /** The runner's own object. It has a fake of each global, in use or not, and libraries look for it at `setTimeout.clock`. */
+  readonly native: Readonly<Record<string, unknown>>
+  /** Whether the handle is that of a fake timer. */
+  owns(handle: unknown): boolean
+
+  now(): number
+  /** As `performance.now`: setting the date does not move it. */
+  elapsed(): number
+  /** Pending timers keep their distance. */
+  setDate(time: number): void
+  /** Fake milliseconds for each real one. With `undefined`, it moves as the user's own config says. */
+  setRate(rate: number | undefined): void
+  save(): SavedTime
+
+  pending(): PendingTimer[]
+  /** Milliseconds until the next timer, or `Infinity`. */
+  nextDue(): number
+  /** Moves on to the next timer, and runs it. */
+  fireNext(): void
+  /** Moves on by a time in which no timer is due. */
+  skip(milliseconds: number): void
+  /** While set, a new timer with no delay takes a millisecond, so that a polling loop lets time pass. */
+  setTicking(ticking: boolean): void
+}
 
 /** The runner's own fake timers, which `clock` drives. */
 export interface RunnerTimers {
-  useRealTimers(): void
+  /** The fake clock that is on, whoever turned it on. */
+  current(): FakeClock | undefined
+  /** Turns on a clock that stands at the present and fakes only the date. */
+  install(): FakeClock
 }
 
-type Faked = { clock?: Record<string, unknown> }
+type Faked = { clock?: Record<string, unknown> } | undefined
 
 // Fake timers may be on before we load; they keep what they replaced under `_name`.
-function unfaked<K extends 'setTimeout' | 'clearTimeout' | 'queueMicrotask'>(
-  name: K,
-): (typeof globalThis)[K] {
+function unfaked<K extends keyof typeof globalThis>(name: K): (typeof globalThis)[K] {
   const current = globalThis[name]
-  const real = ((current as Faked).clock?.[`_${name}`] ?? current) as (...args: never[]) => unknown
-  return real.bind(globalThis) as (typeof globalThis)[K]
+  return ((current as Faked)?.clock?.[`_${name}`] ?? current) as (typeof globalThis)[K]
+}
+
+/** Runs a callback in a later turn of the event loop, without the least delay that a timer has. */
+function deferrer(): (callback: () => void) => void {
+  // Jest's jsdom hides the global.
+  const setImmediate =
+    unfaked('setImmediate') ?? globalThis.process?.getBuiltinModule?.('node:timers').setImmediate
+  if (setImmediate) return (callback) => void setImmediate(callback)
+  return (callback) => {
+    const { port1, port2 } = new MessageChannel()
+    port1.onmessage = () => {
+      port1.close()
+      callback()
+    }
+    port2.postMessage(undefined)
+  }
 }
 
 /** Timers that no fake clock and no stub can reach. */
 export const realTimers = shared('timers', () => ({
-  setTimeout: unfaked('setTimeout'),
-  clearTimeout: unfaked('clearTimeout'),
-  queueMicrotask: unfaked('queueMicrotask'),
+  setTimeout: unfaked('setTimeout').bind(globalThis) as typeof setTimeout,
+  clearTimeout: unfaked('clearTimeout').bind(globalThis),
+  setInterval: unfaked('setInterval').bind(globalThis) as typeof setInterval,
+  clearInterval: unfaked('clearInterval').bind(globalThis),
+  queueMicrotask: unfaked('queueMicrotask').bind(globalThis),
+  defer: deferrer(),
+  /** As `performance.now`. */
+  now: unfaked('performance').now.bind(unfaked('performance')),
 }))
+
+/** Resolves once every pending promise callback has run. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => realTimers.defer(resolve))
+}

@@ -1,1 +1,2 @@
-export {}
+export { clock } from './clock'
+export type { Duration } from './duration'

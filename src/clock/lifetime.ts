@@ -1,0 +1,90 @@
+import { host } from '../host'
+import { stampCalls } from '../ledger/ledger'
+import { misuse } from '../report/errors'
+import { guardInnerRuns } from '../scope/lifecycle'
+import { chainOf, onEnd, type Scope } from '../scope/scope'
+import { realTimers, type FakeClock, type RunnerTimers, type SavedTime } from '../timers'
+import { release, setMode } from './control'
+import { state, type Control, type Mode } from './state'
+
+// What a scope does to time ends with it.
+
+/** The timers as a scope found them. */
+interface Found {
+  readonly fake?: FakeClock
+  readonly time?: SavedTime
+  readonly mode?: Mode
+  readonly fraction: number
+  readonly realTime: number
+}
+
+const FOUND = 'clock-found'
+
+export function runnerTimers(where: string): RunnerTimers {
+  if (host.runner) return host.runner.timers
+  throw misuse(
+    `${where} drives the fake timers of Jest or Vitest, and has found neither.\n` +
+      "Add setupFiles: ['callbook/setup'] to the runner's config. Under another runner, use its own fake timers.",
+  )
+}
+
+function look(): Found {
+  const fake = host.runner!.timers.current()
+  const { mode, fraction = 0 } = state.control ?? {}
+  return { fake, time: fake?.save(), mode, fraction, realTime: realTimers.now() }
+}
+
+function putBack(scope: Scope, { fake, time, mode, fraction, realTime }: Found, rearm: boolean): void {
+  const { timers } = host.runner!
+  const isStillOn = fake?.isInstalled()
+  if (!isStillOn || !mode) release()
+  if (!isStillOn) {
+    const current = timers.current()
+    // The user's own fake timers are not put back once withdrawn, nor taken away once renewed.
+    if (!fake || fake.isOurs || current?.isOurs) current?.uninstall()
+    if (!mode) return
+  }
+  const clock = timers.current() ?? timers.install()
+  if (mode) clock.setRate(0)
+  time!.loadInto(clock, Math.floor((realTimers.now() - realTime) * (mode?.rate ?? 0)), rearm)
+  if (mode) setMode(scope, clock, mode).fraction = fraction
+}
+
+/** Each test starts from the time and the timers that `beforeAll` left, by whatever means the last one moved them. */
+function guard(inner: Scope): void {
+  if (!state.control) return
+  const found = look()
+  onEnd(inner, () => putBack(inner.parent!, found, true))
+}
+
+/** Sets the clock's mode until `scope` ends. `choose` is given the mode so far, if there is one. */
+export function takeClock(where: string, scope: Scope, choose: (mode: Mode | undefined) => Mode): Control {
+  const timers = runnerTimers(where)
+  const found = scope.values.has(FOUND) ? undefined : look()
+  const usersOwn = timers.current()
+  const fake = usersOwn ?? timers.install()
+  if (found) {
+    scope.values.set(FOUND, found)
+    onEnd(scope, () => void (scope.values.get(FOUND) === found && giveBack(scope)))
+    guardInnerRuns(scope, guard)
+    stampCalls(scope, () => state.control?.fake.now())
+  }
+  const modeSoFar = state.control?.mode ?? (usersOwn && { timers: fake.fakes('setTimeout'), rate: undefined })
+  return setMode(scope, fake, choose(modeSoFar))
+}
+
+function giveBack(scope: Scope): void {
+  const found = scope.values.get(FOUND) as Found
+  scope.values.delete(FOUND)
+  putBack(scope.parent ?? scope, found, false)
+}
+
+/** Undoes what `scope` has done to the clock. If that is nothing, turns an outer scope's clock off until it ends. */
+export function restoreClock(scope: Scope): void {
+  if (scope.values.has(FOUND)) return giveBack(scope)
+  const outermost = chainOf(scope).findLast(({ values }) => values.has(FOUND))
+  if (!outermost || !state.control) return
+  const found = look()
+  onEnd(scope, () => putBack(scope.parent!, found, true))
+  putBack(scope, outermost.values.get(FOUND) as Found, false)
+}

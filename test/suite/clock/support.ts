@@ -1,0 +1,27 @@
+import timersPromises from 'node:timers/promises'
+
+export const START = Date.UTC(2030, 0, 15, 9)
+
+export const sleep = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds))
+
+const realSetTimeout = setTimeout
+export const realSleep = (milliseconds: number) =>
+  new Promise((resolve) => realSetTimeout(resolve, milliseconds))
+
+/** Everything that the clock replaces, to compare before and after. */
+export function timeFunctions() {
+  return {
+    Date,
+    setTimeout,
+    clearTimeout,
+    setInterval,
+    clearInterval,
+    now: performance.now,
+    ownsNow: Object.hasOwn(performance, 'now'),
+    hrtime: process.hrtime,
+    abortAfter: AbortSignal.timeout,
+    sleep: timersPromises.setTimeout,
+    ticks: timersPromises.setInterval,
+    wait: timersPromises.scheduler.wait,
+  }
+}
