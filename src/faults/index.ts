@@ -1,1 +1,3 @@
-export {}
+export { everyFault } from './every-fault'
+export type { FaultRun } from './run'
+export { faults } from './system-errors'
