@@ -14,5 +14,5 @@ const shared: UserConfig = {
 
 export default defineConfig([
   { ...shared, format: 'esm', entry: { ...entry, setup: 'setup/entry-import.ts' } },
-  { ...shared, format: 'cjs', entry: { ...entry, setup: 'setup/entry-require.ts' } },
+  { ...shared, format: 'cjs', outputOptions: { strict: true }, entry: { ...entry, setup: 'setup/entry-require.ts' } },
 ])

@@ -109,6 +109,13 @@ describe('spy', () => {
     expect(calls(fails)[0]).toMatchObject({ outcome: 'threw', value: error })
   })
 
+  test('passes on a missing or primitive this as it is', () => {
+    const self = spy(function (this: unknown) {
+      return this
+    })
+    expect([self(), self.call(1)]).toStrictEqual([undefined, 1])
+  })
+
   test('on an instance does not bypass a later stub of the prototype', () => {
     const user = new User()
     spy(user, 'save')
