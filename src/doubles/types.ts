@@ -1,4 +1,11 @@
-import type { ArgumentPattern, Callable, Overloads, Signature, SignatureOf } from '../ledger/argument-types'
+import type {
+  Callable,
+  ClosedPattern,
+  OpenPattern,
+  Overloads,
+  Signature,
+  SignatureOf,
+} from '../ledger/argument-types'
 import type { Restorable } from '../scope/disposal'
 import type { AnyFunction } from '../values'
 
@@ -78,13 +85,15 @@ export interface Expectation<S extends Signature = Signature> extends Answers<S>
   never(): this
 }
 
+// One signature for each overload. With `anyArgs`, a call may be to any of them, so that form comes last.
 type When<F, List = Overloads<F>> = List extends [infer S extends Signature, ...infer Rest]
-  ? ((...args: ArgumentPattern<S['args']>) => Rule<F, S>) & When<F, Rest>
-  : unknown
+  ? ((...args: ClosedPattern<S['args']>) => Rule<F, S>) & When<F, Rest>
+  : (...args: OpenPattern<SignatureOf<F>['args']>) => Rule<F>
 
-type Expects<List> = List extends [infer S extends Signature, ...infer Rest]
-  ? ((...args: ArgumentPattern<S['args']>) => Expectation<S>) & Expects<Rest>
-  : () => { never(): Expectation }
+type Expects<F, List = Overloads<F>> = List extends [infer S extends Signature, ...infer Rest]
+  ? ((...args: ClosedPattern<S['args']>) => Expectation<S>) & Expects<F, Rest>
+  : ((...args: OpenPattern<SignatureOf<F>['args']>) => Expectation<SignatureOf<F>>) &
+      (() => { never(): Expectation })
 
 export interface MockResult {
   readonly type: 'return' | 'throw' | 'incomplete'
@@ -130,7 +139,7 @@ export interface DoubleMethods<F> extends Answers<SignatureOf<F>>, FamiliarMetho
   /** Answers for calls with these arguments. @example rate.when('90210').returns(0.095) */
   when: When<F>
   /** A call that must be made. @example gateway.capture.expects('auth_1').resolves(receipt) */
-  expects: Expects<Overloads<F>>
+  expects: Expects<F>
   /** The name that messages and the timeline use. */
   named(name: string): this
 }

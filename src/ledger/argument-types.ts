@@ -30,7 +30,8 @@ export type DeepPartial<T> = unknown extends T
 
 type PartialField<T> = unknown extends T ? unknown : DeepPartial<T> | Matcher<T>
 
-type Each<Args extends readonly unknown[]> = { [K in keyof Args]: Expected<Args[K]> }
+/** All the arguments of a call. */
+export type ClosedPattern<Args extends readonly unknown[]> = { [K in keyof Args]: Expected<Args[K]> }
 
 type Prefixes<Args extends readonly unknown[]> = Args extends readonly []
   ? []
@@ -42,12 +43,15 @@ type Prefixes<Args extends readonly unknown[]> = Args extends readonly []
         : []
       : [...Args]
 
-/** The arguments of a call, or the first few of them and then `anyArgs`. */
-export type ArgumentPattern<Args extends readonly unknown[]> = Args extends unknown
-  ? Each<Args> | (Prefixes<Args> extends infer Prefix extends unknown[] ? WithAnyArgs<Prefix> : never)
-  : never
+/** The first few arguments of a call, and then `anyArgs`. */
+export type OpenPattern<Args extends readonly unknown[]> =
+  Prefixes<Args> extends infer Prefix extends unknown[] ? WithAnyArgs<Prefix> : never
 
-type WithAnyArgs<Prefix extends unknown[]> = Prefix extends unknown ? [...Each<Prefix>, AnyArgs] : never
+export type ArgumentPattern<Args extends readonly unknown[]> = ClosedPattern<Args> | OpenPattern<Args>
+
+type WithAnyArgs<Prefix extends unknown[]> = Prefix extends unknown
+  ? [...ClosedPattern<Prefix>, AnyArgs]
+  : never
 
 /** One way to call a function. */
 export interface Signature<Args extends unknown[] = unknown[], Result = unknown> {
