@@ -1,12 +1,16 @@
+import type Module from 'node:module'
 import { installInJest, type JestGlobals } from './jest'
-import { installInVitest, type Vitest } from './vitest'
+import { installInVitest, loadVitest } from './vitest'
+import { vitestWorker } from './vitest-tasks'
 
 export type { CallbookMatchers } from '../matchers/types'
 
-// Jest gets here only through an ES module of the user's. The name is hidden from bundlers, which would look for it.
-const JEST_GLOBALS = ['@jest', 'globals'].join('/')
-const vitest = '__vitest_worker__' in globalThis ? ((await import('vitest')) as unknown as Vitest) : undefined
-const jest = vitest ? undefined : ((await import(/* @vite-ignore */ JEST_GLOBALS)) as JestGlobals)
+const vitest = vitestWorker() && (await loadVitest(await import('vitest')))
+
+// Jest gets here only through an ES module of the user's. Its `require` gives the globals that it has by then, where
+// an import would keep the first answer. The name is hidden from bundlers, which would look for it.
+const NODE_MODULE = ['node', 'module'].join(':')
+const nodeModule = vitest ? undefined : ((await import(/* @vite-ignore */ NODE_MODULE)) as typeof Module)
 
 /**
  * Adds the hooks and matchers to the current test file. Loading `callbook/setup` does so too, and doing it twice is harmless.
@@ -17,7 +21,7 @@ const jest = vitest ? undefined : ((await import(/* @vite-ignore */ JEST_GLOBALS
  */
 export function install(): void {
   if (vitest) installInVitest(vitest)
-  else installInJest(() => jest!)
+  else installInJest(() => nodeModule!.createRequire(import.meta.url)('@jest/globals') as JestGlobals)
 }
 
 // Vitest runs this file again for each test file, but not the files it imports, so the call has to be here.

@@ -24,15 +24,17 @@ export interface CircusTest {
   fn: AnyFunction
   concurrent: boolean
   failing: boolean
+  status: unknown
   /** Each is an error, or a pair of the error and the place of the test. */
   errors: unknown[]
+  /** Made where the test is declared. It is also what a `test.failing` that passes fails with. */
+  asyncError: Error
 }
 
 interface CircusState {
   rootDescribeBlock: CircusDescribe
   currentDescribeBlock: CircusDescribe
   currentlyRunningTest: CircusTest | null
-  hasStarted: boolean
 }
 
 type EventHandler = (event: { name: string; test?: CircusTest }) => void
@@ -40,9 +42,8 @@ type EventHandler = (event: { name: string; test?: CircusTest }) => void
 export interface Circus {
   readonly root: CircusDescribe
   inDescribeBody(): boolean
-  hasStarted(): boolean
   /** The ordinary test that is running; never a concurrent one. */
-  runningTest(): CircusTest | undefined
+  runningTest(): CircusTest
 }
 
 const globals = globalThis as Record<symbol, unknown>
@@ -63,9 +64,19 @@ export function findCircus(): Circus | undefined {
   return {
     root: state.rootDescribeBlock,
     inDescribeBody: () => state.currentDescribeBlock !== state.rootDescribeBlock,
-    hasStarted: () => state.hasStarted,
-    runningTest: () => started ?? state.currentlyRunningTest ?? undefined,
+    runningTest: () => started ?? state.currentlyRunningTest!,
   }
+}
+
+/** Circus looks up `jest.setTimeout`'s value once the file has loaded, just before its first hook. */
+export function whenRunStarts(action: () => void): void {
+  const key = Symbol.for('TEST_TIMEOUT_SYMBOL')
+  let timeout = globals[key]
+  Object.defineProperty(globalThis, key, {
+    configurable: true,
+    get: () => (action(), timeout),
+    set: (value: unknown) => void (timeout = value),
+  })
 }
 
 /** Adds hooks that run before all of the block's own `before` hooks, and after all of its `after` hooks. */
@@ -87,6 +98,35 @@ export function surround(block: CircusDescribe, hooks: Partial<Record<HookType, 
   })
 }
 
+/** Runs `action` when an attempt at the test is over, however it ended, and before anything is reported. */
+export function whenDone(test: CircusTest, action: () => void): void {
+  let { status } = test
+  Object.defineProperty(test, 'status', {
+    configurable: true,
+    enumerable: true,
+    get: () => status,
+    set(value: unknown) {
+      status = value
+      if (value === 'done') action()
+    },
+  })
+}
+
+const errorOf = (entry: unknown): unknown => (Array.isArray(entry) ? entry[0] : entry)
+
 export function errorsOf(test: CircusTest): unknown[] {
-  return test.errors.map((error) => (Array.isArray(error) ? error[0] : error))
+  return test.errors.map(errorOf)
+}
+
+export function addError(test: CircusTest, error: unknown): void {
+  test.errors.push([error, test.asyncError])
+}
+
+/** Whether the only thing wrong with a `test.failing` is that its function did not throw. */
+export function passedUnexpectedly(test: CircusTest): boolean {
+  return test.errors.length === 1 && errorOf(test.errors[0]) === test.asyncError
+}
+
+export function clearErrors(test: CircusTest): void {
+  test.errors = []
 }

@@ -1,35 +1,51 @@
-import { runBlock } from '../src/scope/block'
-import { leaseLane } from '../src/scope/current'
-import { openScope } from '../src/scope/lifecycle'
-import { verify } from '../src/scope/problems'
+import { combine } from '../src/report/errors'
+import { leaseLane, type LaneLease } from '../src/scope/current'
+import { closeScope, openScope, verifyScope, type Outcome } from '../src/scope/lifecycle'
 import { onEnd, type Identity, type Scope } from '../src/scope/scope'
-import { isThenable, type AnyFunction } from '../src/values'
+import { isObject, tagOf, type AnyFunction } from '../src/values'
 import {
+  addError,
+  clearErrors,
   errorsOf,
+  passedUnexpectedly,
   surround,
+  whenDone,
   type Circus,
   type CircusDescribe,
   type CircusTest,
   type HookType,
 } from './jest-circus'
-import { endScope, occurrenceCounter } from './runner'
+import { endScope, occurrenceCounter, type Abilities } from './runner'
 
 export type JestHooks = Record<HookType, (fn: AnyFunction) => void>
 
+export interface ExpectState {
+  testPath?: string
+  currentTestName?: string
+  /** Both follow the async context. Older versions have only the name, and only in concurrent tests. */
+  currentConcurrentTestName?(): string | undefined
+  currentTestIdentity?(): object | undefined
+}
+
 /** File and test scopes only, for a Jest whose private state is not where we know it. */
-export function openScopesByHooks(hooks: JestHooks, file: Scope, testName: () => string): void {
+export function openScopesByHooks(hooks: JestHooks, file: Scope, state: () => ExpectState): Abilities {
   const occurrenceOf = occurrenceCounter()
+  const caller = (): unknown => state().currentTestIdentity?.() ?? state().currentConcurrentTestName?.()
+  // Jest runs no `beforeEach` for a concurrent test, so those are the callers that never get in here.
+  const ordinary = new Set<unknown>([undefined])
   let test: Scope | undefined
   hooks.beforeEach(() => {
-    const titles = [testName()]
+    ordinary.add(caller())
+    const titles = [state().currentTestName ?? '']
     test = openScope('test', { identity: { ...file.identity!, titles, occurrence: occurrenceOf(titles) } })
   })
   hooks.afterEach(() => endScope(test))
   hooks.afterAll(() => endScope(file))
+  return { inDescribeBody: () => false, inUnscopedTest: () => !ordinary.has(caller()) }
 }
 
-export function openScopesByCircus(circus: Circus, file: Scope): void {
-  const identities = new Map<CircusTest | undefined, Identity>()
+export function openScopesByCircus(circus: Circus, file: Scope): Abilities {
+  const identities = new Map<CircusTest, Identity>()
   const occurrenceOf = occurrenceCounter()
 
   const prepare = (block: CircusDescribe, titles: readonly string[], enclosing: () => Scope): void => {
@@ -47,8 +63,7 @@ export function openScopesByCircus(circus: Circus, file: Scope): void {
       }
       identity.occurrence = occurrenceOf(identity.titles)
       identities.set(child, identity)
-      if (child.concurrent) child.fn = inOwnLane(child.fn, identity, enclosing)
-      else if (child.failing) child.fn = verifying(child.fn)
+      if (child.concurrent) giveOwnLane(child, identity, enclosing)
     }
   }
 
@@ -57,47 +72,60 @@ export function openScopesByCircus(circus: Circus, file: Scope): void {
     beforeAll: () => prepare(circus.root, [], () => file),
     beforeEach: () => void (test = openScope('test', { identity: identities.get(circus.runningTest()) })),
     afterEach() {
-      const running = circus.runningTest()
       const ended = test
       test = undefined
-      // `test.failing` inverts the test function alone, which has verified already.
-      return endScope(ended, { errors: running && errorsOf(running), abandoned: running?.failing })
+      if (!ended) return undefined
+      const running = circus.runningTest()
+      if (failsOnlyByUs(running, ended)) clearErrors(running)
+      return endScope(ended, outcomeOf(running))
     },
     afterAll: () => endScope(file),
   })
+  return { inDescribeBody: circus.inDescribeBody }
 }
 
-/** Jest runs no `beforeEach` or `afterEach` for a concurrent test, so its scope goes around its function. */
-function inOwnLane(fn: AnyFunction, identity: Identity, enclosing: () => Scope): AnyFunction {
-  return around(fn, (body) => {
-    const lease = leaseLane(enclosing())
-    const scope = openScope('test', { identity, concurrent: true, lane: lease.lane })
-    onEnd(scope, lease.release)
-    return lease.run(() => runBlock(scope, body))
+/** `test.failing` inverts the test function alone, but an unmet expectation is a failure of the test too. */
+function failsOnlyByUs(test: CircusTest, scope: Scope): boolean {
+  return test.failing && passedUnexpectedly(test) && verifyScope(scope, []).length > 0
+}
+
+function outcomeOf(test: CircusTest): Outcome {
+  return { errors: errorsOf(test), abandoned: test.failing }
+}
+
+/** Jest runs no `beforeEach` or `afterEach` for a concurrent test, so its scope opens when its function is called. */
+function giveOwnLane(test: CircusTest, identity: Identity, enclosing: () => Scope): void {
+  let scope: Scope | undefined
+  // Jest 29 retries by awaiting the first attempt again, so the verdict on a scope has to outlast it.
+  let verdict: { failsAsMeant: boolean; problems: Error[] } | undefined
+
+  // A proxy keeps the length and the kind of the function, from which Jest tells how to call it.
+  test.fn = new Proxy(test.fn, {
+    apply(fn, self: unknown, args: unknown[]) {
+      const lease = leaseLane(enclosing())
+      scope = openScope('test', { identity, concurrent: true, lane: lease.lane })
+      verdict = undefined
+      onEnd(scope, lease.release)
+      const result: unknown = lease.run(() => Reflect.apply(fn, self, args))
+      return isObject(result) && tagOf(result) === 'Generator' ? resumeIn(lease, result) : result
+    },
   })
-}
-
-function verifying(fn: AnyFunction): AnyFunction {
-  return around(fn, (body) => {
-    const result = body()
-    if (isThenable(result)) return Promise.resolve(result).then(verify)
-    verify()
-    return result
-  })
-}
-
-/** Wraps a test function. Jest tells from its length whether to pass it `done`, so the wrapper keeps that. */
-function around(fn: AnyFunction, wrap: (body: () => unknown) => unknown): AnyFunction {
-  if (fn.length === 0) {
-    return function (this: unknown) {
-      return wrap(() => fn.call(this))
+  whenDone(test, () => {
+    if (!scope) return
+    verdict ??= {
+      failsAsMeant: failsOnlyByUs(test, scope),
+      problems: closeScope(scope, { ...outcomeOf(test), canWait: false }) as Error[],
     }
-  }
-  return function (this: unknown, done: (error?: unknown) => void) {
-    const untilDone = (): Promise<void> =>
-      new Promise((resolve, reject) =>
-        fn.call(this, (error?: unknown) => (error ? reject(error) : resolve())),
-      )
-    ;(wrap(untilDone) as Promise<void>).then(() => done(), done)
-  }
+    if (verdict.failsAsMeant) clearErrors(test)
+    if (verdict.problems.length > 0) addError(test, combine(verdict.problems))
+  })
+}
+
+/** A generator's body runs in the context of whoever resumes it. */
+function resumeIn(lease: LaneLease, generator: object): object {
+  const { next, throw: raise } = generator as Generator
+  return Object.assign(generator, {
+    next: (value: unknown) => lease.run(() => next.call(generator, value)),
+    throw: (error: unknown) => lease.run(() => raise.call(generator, error)),
+  })
 }

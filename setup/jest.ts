@@ -1,67 +1,87 @@
-import { host } from '../src/host'
+import { host, type Runner } from '../src/host'
 import { misuse } from '../src/report/errors'
-import { openScope } from '../src/scope/lifecycle'
-import { findCircus, type Circus } from './jest-circus'
-import { openScopesByCircus, openScopesByHooks, type JestHooks } from './jest-scopes'
+import { abandonScope, openScope } from '../src/scope/lifecycle'
+import type { Scope } from '../src/scope/scope'
+import { findCircus, whenRunStarts } from './jest-circus'
+import { openScopesByCircus, openScopesByHooks, type ExpectState, type JestHooks } from './jest-scopes'
 import { extendExpect, orderCounter, type Expect, type NativeMock } from './runner'
 import { jestTimers, type JestTimerApi } from './timers'
 
+interface Jest extends JestTimerApi {
+  fn(): NativeMock
+  replaceProperty(object: object, key: string, value: unknown): unknown
+  isEnvironmentTornDown(): boolean
+}
+
+type Framework = JestHooks & { expect: Expect & { getState(): ExpectState } }
+
 /** What `@jest/globals` gives. While `setupFiles` run, there is only `jest`. */
-export interface JestGlobals extends Partial<JestHooks> {
-  jest: JestTimerApi & { fn(): NativeMock }
-  expect?: Expect & { getState(): { testPath?: string; currentTestName?: string } }
-}
+export type JestGlobals = { jest: Jest } & Partial<Framework>
 
-type Ready = Required<Omit<JestGlobals, 'jest'>>
-
-/** `loadGlobals` asks `@jest/globals` anew. Each test file has its own realm, so once is once for each file. */
-export function installInJest(loadGlobals: () => JestGlobals): void {
-  if (host.runner) return host.finishInstall?.()
-  const { jest } = loadGlobals()
-  const identity = { file: '', titles: [], occurrence: 0 }
-  const file = openScope('file', { identity })
-  let circus: Circus | undefined
-  let extension: ReturnType<typeof extendExpect> | undefined
-  const waitingTesters: Parameters<Expect['addEqualityTesters']>[0] = []
-
-  host.runner = {
-    name: 'Jest',
-    timers: jestTimers(jest),
-    matcherContext: () => extension?.matcherContext(),
-    addEqualityTester: (tester) =>
-      extension ? extension.addEqualityTester(tester) : void waitingTesters.push(tester),
-    nextOrder: orderCounter(() => jest.fn()),
-    inDescribeBody: () => circus?.inDescribeBody() ?? false,
-    printsDiffs: false,
-    resetKeepsOriginal: false,
-    moduleMock: 'jest.mock (jest.unstable_mockModule in an ES module)',
-  }
-
-  const finish = (globals: Ready): void => {
-    host.finishInstall = undefined
-    circus = findCircus()
-    if (circus?.hasStarted()) throw misuse(TOO_LATE)
-    // Jest sets the path after its globals.
-    Object.defineProperty(identity, 'file', { get: () => globals.expect.getState().testPath ?? '' })
-    extension = extendExpect(globals.expect)
-    waitingTesters.forEach(extension.addEqualityTester)
-    if (circus) openScopesByCircus(circus, file)
-    else openScopesByHooks(globals, file, () => globals.expect.getState().currentTestName ?? '')
-  }
-  host.finishInstall = () => {
-    const globals = loadGlobals()
-    if (globals.afterEach) finish(globals as Ready)
-  }
-  host.finishInstall()
-  if (!extension) whenExpectIsSet(() => host.finishInstall && finish(globalThis as unknown as Ready))
-}
+const NO_RUNNER =
+  'callbook/setup was loaded outside a Jest or Vitest test file, or with require() under Vitest.\n' +
+  "List it in the runner's setupFiles, or import it from a file listed there. Other runners need no setup: wrap each test's body in scope(() => { … })."
 
 const TOO_LATE =
   "callbook was first imported inside a test, too late to add its hooks: with injectGlobals: false, Jest's setupFiles cannot reach them.\n" +
   "Import it at the top of the test file, or list 'callbook/setup' in setupFilesAfterEnv."
 
+/** `loadGlobals` asks `@jest/globals` anew. Each test file has its own realm, so once is once for each file. */
+export function installInJest(loadGlobals: () => JestGlobals): void {
+  if (host.runner) return host.finishInstall?.()
+  const jest = findJest(loadGlobals)
+  const identity = { file: '', titles: [], occurrence: 0 }
+  const file = openScope('file', { identity })
+  const waitingTesters: Parameters<Expect['addEqualityTesters']>[0] = []
+  abandonAtTeardown(jest, file)
+
+  const runner: Runner = (host.runner = {
+    name: 'Jest',
+    timers: jestTimers(jest),
+    matcherContext: () => undefined,
+    addEqualityTester: (tester) => void waitingTesters.push(tester),
+    nextOrder: orderCounter(() => jest.fn()),
+    inDescribeBody: () => finishIfReady() && runner.inDescribeBody(),
+    printsDiffs: false,
+    resetKeepsOriginal: false,
+    moduleMock: 'jest.mock (jest.unstable_mockModule in an ES module)',
+  })
+
+  function finishIfReady(): boolean {
+    const framework = loadGlobals() as Framework
+    if (!framework.afterEach) return false
+    const { expect } = framework
+    const circus = findCircus()
+    if (expect.getState().currentTestName !== undefined) throw misuse(TOO_LATE)
+    host.finishInstall = undefined
+    // Jest sets the path after its globals.
+    Object.defineProperty(identity, 'file', { get: () => expect.getState().testPath ?? '' })
+    const abilities = circus
+      ? openScopesByCircus(circus, file)
+      : openScopesByHooks(framework, file, () => expect.getState())
+    Object.assign(runner, extendExpect(expect), abilities)
+    waitingTesters.forEach(runner.addEqualityTester)
+    return true
+  }
+
+  // In `setupFiles` there are no hooks yet. Whichever of these comes first finishes the job, as does the main entry.
+  if (finishIfReady()) return
+  host.finishInstall = finishIfReady
+  whenExpectIsSet(() => host.finishInstall?.())
+  whenRunStarts(() => host.finishInstall?.())
+}
+
+function findJest(loadGlobals: () => JestGlobals): Jest {
+  try {
+    return loadGlobals().jest
+  } catch (cause) {
+    throw misuse(NO_RUNNER, { cause })
+  }
+}
+
 /** Jest assigns its globals after `setupFiles`, and `expect` last of them. */
 function whenExpectIsSet(action: () => void): void {
+  if ('expect' in globalThis) return
   Object.defineProperty(globalThis, 'expect', {
     configurable: true,
     get: () => undefined,
@@ -75,4 +95,21 @@ function whenExpectIsSet(action: () => void): void {
       action()
     },
   })
+}
+
+/**
+ * A file that throws while it loads, or runs no test, runs no `afterAll`, and Node's built-ins outlive it.
+ * But Jest restores its own mocks when it tears a file down, so we give it one to restore.
+ */
+function abandonAtTeardown(jest: Jest, file: Scope): void {
+  const onRestore = (): void => {
+    if (file.closed) return
+    if (jest.isEnvironmentTornDown()) abandonScope(file)
+    else abandonAtTeardown(jest, file)
+  }
+  const set = (_target: object, _key: string, replaced: boolean): boolean => {
+    if (!replaced) void Promise.resolve().then(onRestore)
+    return true
+  }
+  jest.replaceProperty(new Proxy({ replaced: false }, { set }), 'replaced', true)
 }

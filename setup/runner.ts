@@ -17,6 +17,9 @@ export interface NativeMock {
   mockClear(): unknown
 }
 
+/** The part of a runner that depends on how much of its private state we found. */
+export type Abilities = Pick<Runner, 'inDescribeBody' | 'inUnscopedTest'>
+
 const PROBE = '__callbookContext'
 
 /** Adds our matchers, and gives the runner's equality and printing for use outside a matcher. */
@@ -55,13 +58,14 @@ export function orderCounter(createMock: () => NativeMock): () => number {
   }
 }
 
+export function throwAll(problems: Error[]): void {
+  if (problems.length > 0) throw combine(problems)
+}
+
 /** Ends a scope from a hook: throws what it found, and gives a promise only if it has to wait. */
 export function endScope(scope: Scope | undefined, outcome?: Outcome): void | Promise<void> {
-  const report = (problems: Error[]): void => {
-    if (problems.length > 0) throw combine(problems)
-  }
   const problems = scope ? closeScope(scope, outcome) : []
-  return Array.isArray(problems) ? report(problems) : problems.then(report)
+  return Array.isArray(problems) ? throwAll(problems) : problems.then(throwAll)
 }
 
 /** Gives each test its number among those with the same titles. Call it in the order of declaration. */

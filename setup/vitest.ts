@@ -1,21 +1,40 @@
 import { host } from '../src/host'
-import { mainLane } from '../src/scope/current'
+import { hasAsyncContext } from '../src/scope/current'
 import { abandonScope, openScope } from '../src/scope/lifecycle'
-import { chainOf } from '../src/scope/scope'
+import type { Scope } from '../src/scope/scope'
 import { shared } from '../src/shared'
-import { extendExpect, orderCounter, type Expect, type NativeMock } from './runner'
+import { browserSources } from './browser-sources'
+import { extendExpect, orderCounter, type Abilities, type Expect, type NativeMock } from './runner'
 import { vitestTimers, type VitestTimerApi } from './timers'
-import { openScopesAround, openScopesByHooks, type VitestHooks } from './vitest-scopes'
-import { currentFile, type Task, type TestRunnerStatics } from './vitest-tasks'
+import { addAroundHooks, addPlainHooks, wrapEachHook, type VitestHooks } from './vitest-hooks'
+import { taskScopes } from './vitest-scopes'
+import {
+  followFile,
+  loadSuiteModule,
+  vitestWorker,
+  type SuiteModule,
+  type TestRunnerStatics,
+} from './vitest-tasks'
 
 /** What the `vitest` module gives. */
-export interface Vitest extends VitestHooks {
+interface VitestModule extends VitestHooks {
   vi: VitestTimerApi & { fn(): NativeMock }
-  expect: Expect
-  TestRunner?: TestRunnerStatics
+  expect: Expect & { getState(): { testPath?: string } }
+  TestRunner?: Partial<TestRunnerStatics>
 }
 
-const installed = shared<{ file?: Task }>('vitest', () => ({}))
+export interface Vitest {
+  readonly main: VitestModule
+  readonly suite: Partial<SuiteModule> | undefined
+}
+
+/** `main` is the `vitest` module. */
+export async function loadVitest(main: unknown): Promise<Vitest> {
+  const isOlder = !(main as VitestModule).aroundAll
+  return { main: main as VitestModule, suite: isOlder ? await loadSuiteModule() : undefined }
+}
+
+const installed = shared<{ file?: Scope }>('vitest', () => ({}))
 
 const NOT_REINSTALLED =
   "callbook was set up for an earlier file, but not for this one. With isolate: false, a setup file's imports run only once.\n" +
@@ -23,29 +42,40 @@ const NOT_REINSTALLED =
 
 /** Installs once for each file. Without isolation, the realm and all our state outlive a file. */
 export function installInVitest(vitest: Vitest): void {
-  const fileTask = currentFile()
-  if (host.runner && installed.file === fileTask) return
-  installed.file = fileTask
-  // A file that ran no test ran no hook either.
-  const leftover = chainOf(mainLane.scope).at(-1)
-  if (leftover) abandonScope(leftover)
+  const { vi, expect } = vitest.main
+  const path = expect.getState().testPath ?? ''
+  const earlier = installed.file
+  if (earlier && !earlier.closed && earlier.identity!.file === path) return
+  if (earlier) abandonScope(earlier)
 
-  const { vi, TestRunner } = vitest
-  const topLevel = TestRunner?.getCurrentSuite?.()
+  const file = openScope('file', { identity: { file: path, titles: [], occurrence: 0 } })
+  installed.file = file
   host.missingScopeHint = NOT_REINSTALLED
+  if ('__vitest_browser__' in globalThis) host.sources ??= browserSources(vitestWorker()?.config?.root ?? '')
   host.runner = {
     name: 'Vitest',
     timers: vitestTimers(vi),
-    ...extendExpect(vitest.expect),
+    ...extendExpect(expect),
+    ...openScopes(vitest, file),
     nextOrder: orderCounter(() => vi.fn()),
-    inDescribeBody: () => TestRunner?.getCurrentSuite?.() !== topLevel,
     printsDiffs: true,
     resetKeepsOriginal: true,
     moduleMock: 'vi.mock',
   }
+}
 
-  const file = openScope('file', { identity: { file: fileTask?.filepath ?? '', titles: [], occurrence: 0 } })
-  if (vitest.aroundAll && TestRunner?.getSuiteHooks && fileTask)
-    openScopesAround(vitest, TestRunner, fileTask, file)
-  else openScopesByHooks(vitest, file)
+function openScopes({ main, suite }: Vitest, file: Scope): Abilities {
+  const { TestRunner } = main
+  const hasAround = Boolean(main.aroundAll && TestRunner?.getSuiteHooks)
+  const hasLists = Boolean(suite?.getHooks && suite.getFn && suite.setFn)
+  const scopes = taskScopes(file, (hasAround || hasLists) && hasAsyncContext())
+  if (hasAround) addAroundHooks(main, scopes, TestRunner as TestRunnerStatics)
+  else if (hasLists) wrapEachHook(main, scopes, suite as SuiteModule)
+  else addPlainHooks(main, scopes, file)
+  // A file that throws while it loads, or runs no test, runs no hook either.
+  followFile(scopes.sweep, () => abandonScope(file))
+
+  const currentSuite = (): unknown => (TestRunner ?? suite)?.getCurrentSuite?.()
+  const topLevel = currentSuite()
+  return { inDescribeBody: () => currentSuite() !== topLevel, inUnscopedTest: scopes.inUnscopedTest }
 }

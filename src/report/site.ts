@@ -1,4 +1,5 @@
 import { activity } from '../activity'
+import { host } from '../host'
 
 /** A place in the user's code. V8 formats and source-maps `stack` only when it is first read. */
 export interface Site {
@@ -40,12 +41,9 @@ function framesOf(site: Site | undefined): Frame[] {
   return stackLines(site).flatMap((text) => {
     const parts = /^\s+at (?:async )?(?:(.*?) \()?(.+?):(\d+):(\d+)\)?$/.exec(text)
     if (!parts || parts[2]!.startsWith('node:')) return []
-    return {
-      caller: parts[1] ?? '',
-      file: toPath(parts[2]!),
-      line: Number(parts[3]),
-      column: Number(parts[4]),
-    }
+    const [url, line, column] = [parts[2]!, Number(parts[3]), Number(parts[4])]
+    const place = host.sources?.originalPlace(url, line, column) ?? { file: toPath(url), line, column }
+    return { caller: parts[1] ?? '', ...place }
   })
 }
 
@@ -65,7 +63,7 @@ export function frameOf(site: Site | undefined): Frame | undefined {
 export function locate(site: Site | undefined): string | undefined {
   const frame = frameOf(site)
   if (!frame) return undefined
-  const root = `${workingFolder}/`
+  const root = `${host.sources?.root ?? workingFolder}/`
   return `${frame.file.startsWith(root) ? frame.file.slice(root.length) : frame.file}:${frame.line}`
 }
 
