@@ -1,0 +1,17 @@
+import { wrongVerdicts } from '../matrix/verdicts.mjs'
+import { RUNNERS, runFixture } from './support/run'
+
+const FOLDER = 'test/outside/fixtures/fallback'
+const HIDING = { jest: 'hide-jest-state.cjs', vitest: 'hide-vitest-hooks.mjs' }
+
+test.each(RUNNERS)(
+  "without %s's private state, there are file and test scopes, and concurrent tests are refused doubles",
+  async (runner) => {
+    const setupFiles = [`./${FOLDER}/${HIDING[runner]}`]
+    const run = await runFixture(runner, [`${FOLDER}/*.fixture.ts`], { setupFiles })
+    expect(wrongVerdicts(run.tests)).toEqual([])
+    expect(new Set(run.tests.map(({ file }) => file)).size).toBe(2)
+    expect(run.output).not.toMatch(/Failed Suites|Unhandled|failed to run/)
+    expect(run.code).toBe(1)
+  },
+)
