@@ -1,0 +1,13 @@
+import { calls, fileScope, stub } from 'callbook'
+
+jest.unstable_mockModule('./mailer', () =>
+  fileScope(() => ({ send: stub<() => string>('send').returns('first', { times: 1 }).returns('later') })),
+)
+
+// Whichever of these runs first loads the module, and with it runs the factory.
+test.each([1, 2])('a double from a module mock serves every test afresh: %i', async () => {
+  const { send } = await import('./mailer')
+  expect(calls()).toEqual([])
+  expect([send('kim'), send('kim')]).toEqual(['first', 'later'])
+  expect(send).toHaveBeenCalledTimes(2)
+})
