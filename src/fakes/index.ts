@@ -1,1 +1,7 @@
-export {}
+export { committed } from './transactions/committed'
+export { transactional } from './transactions/transactional'
+export type { Transactional } from './transactions/types'
+export { eventBus, type EventBus } from './event-bus'
+export { spyEvents } from './spy-events'
+export { jobQueue, type JobQueue } from './job-queue'
+export type { Job } from './types'

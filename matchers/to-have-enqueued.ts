@@ -1,0 +1,14 @@
+import { findJob, type JobMatcher } from './job-search'
+import type { MatcherResult } from './matcher'
+import { messagesSentBy } from './message-search'
+
+const MATCHER: JobMatcher = {
+  name: 'toHaveEnqueued',
+  entry: toHaveEnqueued,
+  verb: 'enqueued',
+  jobsOf: (where, jobs) => messagesSentBy(where, jobs, 'add'),
+}
+
+export function toHaveEnqueued(this: unknown, jobs: object, ...args: unknown[]): MatcherResult {
+  return findJob(this, MATCHER, jobs, args)
+}

@@ -1,0 +1,137 @@
+import { inside, outside } from '../activity'
+import type { Double } from '../doubles/types'
+import { copyData } from '../ledger/snapshot'
+import { misuse } from '../report/errors'
+import { checkValue, FUNCTION, type OptionRule } from '../report/options'
+import { print } from '../report/print'
+import { here, locate, type Site } from '../report/site'
+import { at } from '../report/text'
+import { declaringScope } from '../scope/current'
+import { ownValue, scoped, type Scope } from '../scope/scope'
+import { shared } from '../shared'
+import { isThenable } from '../values'
+import { trackFailures, type Failures } from './failures'
+import { createFake, keeperOf, scopeOfUse, stateIn, strictly } from './fake-object'
+import type { AnyPayloads, Sender } from './types'
+
+interface Subscribe<Events> {
+  <Type extends keyof Events>(type: Type, handler: (payload: Events[Type], type: Type) => unknown): () => void
+}
+
+/** `Events` maps each type of event to its payload. */
+export interface EventBus<Events = AnyPayloads> {
+  /** Calls the subscribers at once, and resolves when all have finished, even if some failed. */
+  publish: Sender<Events, []>
+  /** Returns the function that unsubscribes. */
+  subscribe: Double<Subscribe<Events>>
+  /** Delivers this test's last event once more, as a broker may. */
+  redeliver: Double<() => Promise<void>>
+  /** The errors of this test's failed subscribers. Unless it is read after one fails, the test fails. */
+  readonly failed: unknown[]
+}
+
+interface Subscription {
+  readonly type: unknown
+  readonly handler: (payload: unknown, type: unknown) => unknown
+  readonly site: Site
+}
+
+interface Event {
+  readonly type: unknown
+  readonly payload: unknown
+}
+
+/** What one test has done with a bus. */
+interface BusState {
+  last?: Event
+  readonly failures: Failures<unknown>
+}
+
+export const EVENT_TYPE: OptionRule = [
+  'a string, a number or a symbol',
+  (value) => ['string', 'number', 'symbol'].includes(typeof value),
+]
+
+export const buses = shared('buses', () => new WeakSet<object>())
+
+async function deliver(event: Event, subscriptions: readonly Subscription[], state: BusState): Promise<void> {
+  const { type, payload } = event
+  const running = subscriptions.map(({ handler, site }) => {
+    const fail = (error: unknown): void =>
+      inside(fail, () =>
+        state.failures.add(error, error, `The subscriber to ${print(type)}${at(locate(site))} failed`),
+      )
+    try {
+      const copy = copyData(payload)
+      const result = outside(() => handler(copy, type))
+      return isThenable(result) ? Promise.resolve(result).catch(fail) : undefined
+    } catch (error) {
+      return fail(error)
+    }
+  })
+  for (const result of running) if (result) await result
+}
+
+/**
+ * An in-memory event bus. Its methods are doubles, and a subscriber that fails also fails the test.
+ *
+ * @example
+ * const bus = eventBus<{ 'order.placed': { id: string } }>()
+ * await placeOrder(bus, order)
+ * expect(bus).toHavePublished('order.placed', { id: order.id })
+ */
+export function eventBus<Events extends object = AnyPayloads>(): EventBus<Events>
+export function eventBus(...args: unknown[]): object {
+  return inside(eventBus, () => {
+    if (args.length > 0)
+      throw misuse('eventBus() takes no arguments. Add handlers with bus.subscribe(type, handler).')
+    const home = declaringScope('eventBus()')
+    const [stateKey, subscriptionsKey] = [{}, {}]
+
+    const stateOf = (scope: Scope): BusState => {
+      const keeper = keeperOf(home, scope)
+      return stateIn(keeper, stateKey, () => ({ failures: trackFailures(keeper, 'bus.failed') }))
+    }
+    // Like answers, subscriptions are inherited, and a test's changes to them end with it.
+    const ownSubscriptions = (scope: Scope): Set<Subscription> =>
+      ownValue<Set<Subscription>>(keeperOf(home, scope), subscriptionsKey, (inherited) => new Set(inherited))
+    const send = (scope: Scope, event: Event): Promise<void> => {
+      const all = [...(scoped<Set<Subscription>>(scope, subscriptionsKey) ?? [])]
+      return deliver(
+        event,
+        all.filter(({ type }) => type === event.type),
+        stateOf(scope),
+      )
+    }
+
+    const bus = createFake({
+      home,
+      name: 'bus',
+      methods: {
+        publish(scope, type: unknown, payload: unknown) {
+          strictly(scope, () => checkValue('bus.publish()', 'the type', type, EVENT_TYPE))
+          return send(scope, (stateOf(scope).last = { type, payload: copyData(payload) }))
+        },
+        subscribe(scope, type: unknown, handler: Subscription['handler']) {
+          strictly(scope, () => {
+            checkValue('bus.subscribe()', 'the type', type, EVENT_TYPE)
+            checkValue('bus.subscribe()', 'the handler', handler, FUNCTION)
+          })
+          const subscription = { type, handler, site: here() }
+          ownSubscriptions(scope).add(subscription)
+          const unsubscribe = (): void =>
+            inside(unsubscribe, () => void ownSubscriptions(scopeOfUse(home)).delete(subscription))
+          return unsubscribe
+        },
+        redeliver(scope) {
+          const { last } = stateOf(scope)
+          if (!last) throw misuse('bus.redeliver() has nothing to repeat: this test has published no event.')
+          return send(scope, last)
+        },
+      },
+      getters: { failed: (scope) => stateOf(scope).failures.read() },
+    })
+    buses.add(bus)
+    return bus
+  })
+}

@@ -1,0 +1,181 @@
+import { inside } from '../../activity'
+import { createDouble } from '../../doubles/create'
+import { intercept } from '../../doubles/invoke'
+import { doubleAt } from '../../doubles/member'
+import { behaviourIn, coreOf, editBehaviour } from '../../doubles/model'
+import type { Answer, Behaviour, DoubleCore, Invocation } from '../../doubles/model'
+import { holdPlacement } from '../../doubles/placement'
+import { looseRecord } from '../../ledger/ledger'
+import type { Callee, CallRecord } from '../../ledger/record'
+import { selectMembers, type Selector } from '../../ledger/subjects'
+import { checkOptions, checkValue, oneOf, type OptionRule } from '../../report/options'
+import { currentScope, declaringScope, patchingScope } from '../../scope/current'
+import { allOrNothing } from '../../scope/lifecycle'
+import { applyPatch, type Patch } from '../../scope/patch'
+import { holding, TARGET } from '../../scope/replace'
+import { ownValue, scoped, type Scope } from '../../scope/scope'
+import { memberName } from '../../scope/target-name'
+import { unpatchable } from '../../scope/unpatchable'
+import { shared } from '../../shared'
+import type { AnyFunction, Fields } from '../../values'
+import { connectionOf, endPassing } from './handle'
+import type { Transaction } from './model'
+import { begin, bookOf, checkUsable, end, query, transact, type Request } from './session'
+import type { Transactional, TransactionalOptions } from './types'
+
+type Role = 'transaction' | 'begin' | 'commit' | 'rollback'
+
+/** A transactional object, as declared. What each test does with it is in that test's book. */
+interface Database {
+  readonly object: object
+  readonly allowsOutside: boolean
+  readonly roles: Map<Callee, Role>
+  /** The doubles that `isMember` is up to date for. */
+  readonly seen: WeakSet<Callee>
+  isMember: Selector
+}
+
+const WHERE = 'transactional()'
+const DATABASES = 'databases'
+const METHOD: OptionRule = [
+  "the name of a method, other than 'commit' and 'rollback'",
+  (value) => typeof value === 'string' && !['', 'commit', 'rollback'].includes(value),
+]
+
+/** What the call now being answered was found to be. */
+const noted = shared(
+  'transaction-commands',
+  () => new WeakMap<Invocation, { request?: Request; ended?: Transaction }>(),
+)
+
+/** Beneath every answer that the user gives, so that `db.commit.rejects(error)` works. */
+const ANSWER = shared<Answer>('transaction-answer', () => ({
+  owner: undefined,
+  times: undefined,
+  onCall: undefined,
+  respond(invocation) {
+    const { request, ended } = noted.get(invocation) ?? {}
+    if (request) return transact(request)
+    if (ended) ended.end!.granted = true
+    return Promise.resolve()
+  },
+}))
+
+export function isTransactional(scope: Scope | undefined, object: unknown): object is object {
+  return scoped<Map<unknown, Database>>(scope, DATABASES)?.has(object) === true
+}
+
+/** A query builder is called itself, as in sql(text). */
+function membersOf(object: object): Selector {
+  const isMember = selectMembers(WHERE, object)
+  return (record) => record.callee.fn === object || isMember(record)
+}
+
+/** Whether a call to `fn` on the object would be one of its queries. */
+export function isQuery(object: object, fn: AnyFunction): boolean {
+  const callee = coreOf(fn)
+  const { roles } = scoped<Map<object, Database>>(currentScope(), DATABASES)!.get(object)!
+  if (!callee || roles.has(callee)) return false
+  return membersOf(object)(looseRecord({ callee, label: callee, rawArgs: [], thisArg: object }))
+}
+
+function keepAnswer({ answers }: Behaviour): void {
+  if (!answers.includes(ANSWER)) answers.unshift(ANSWER)
+}
+
+function belongsTo(database: Database, record: CallRecord): boolean {
+  if (database.isMember(record)) return true
+  if (database.seen.has(record.callee)) return false
+  // It may have been assigned to the object since.
+  database.seen.add(record.callee)
+  database.isMember = membersOf(database.object)
+  return database.isMember(record)
+}
+
+function observe(invocation: Invocation): undefined {
+  const { double, record, scope } = invocation
+  const handle = connectionOf(record)
+  if (handle) endPassing()
+  for (const database of scoped<Map<object, Database>>(scope, DATABASES)!.values()) {
+    const { object, roles } = database
+    const onHandle = handle?.object === object
+    const role = roles.get(double)
+    if (!onHandle && !role && !belongsTo(database, record)) continue
+    const book = bookOf(scope, object)
+    const request = { invocation, book, connection: onHandle ? handle : book.own }
+    if (!role) {
+      query(request, database.allowsOutside)
+      continue
+    }
+    // A `mockReset()` takes every answer, and ours is not the user's to lose.
+    keepAnswer(behaviourIn(scope, double)!)
+    if (role === 'begin') begin(request)
+    else if (role !== 'transaction') noted.set(invocation, { ended: end(request, role) })
+    else {
+      checkUsable(request)
+      noted.set(invocation, { request })
+    }
+  }
+  return undefined
+}
+
+/** The object's own double for the method, or a new one until the scope ends. */
+function commandAt(scope: Scope, target: object, key: string): DoubleCore {
+  const existing = (target as Fields)[key]
+  if (existing !== undefined) {
+    if (!coreOf(existing)) patchingScope(WHERE)
+    return doubleAt(scope, { verb: 'stub', target, key, spelling: { form: 'whole' } })
+  }
+  const name = memberName(target, key, { form: 'whole' })
+  const double = createDouble({ scope, name, fallback: 'nothing', holder: target, real: () => () => {} })
+  const patch: Patch = { target, key, name, change: (beneath) => holding(double.fn, beneath, false) }
+  try {
+    applyPatch(scope, patch)
+  } catch (cause) {
+    throw unpatchable('stub', name(), target, key, cause)
+  }
+  holdPlacement(scope, double, (double.placement = { patch, holders: new Set() }))
+  return double
+}
+
+/**
+ * Adds `transaction`, `begin`, `commit` and `rollback` to an object of doubles, and returns it. `committed(db)`,
+ * `toHaveCommitted` and `toHaveRolledBack` then tell which calls lasted.
+ *
+ * @example
+ * const db = transactional(fake<Bank>('db'), { outside: 'fail' })
+ * db.credit.rejects(new Error('account closed'))
+ * await transfer(db, 'a', 'b', 500).catch(() => {})
+ * expect(db).toHaveRolledBack()
+ */
+export function transactional<T extends object, Method extends string = 'transaction'>(
+  object: T,
+  options?: TransactionalOptions<Method>,
+): Transactional<T, Method>
+export function transactional(object: object, options?: TransactionalOptions<string>): object {
+  return inside(transactional, () => {
+    checkValue(WHERE, 'the first argument', object, TARGET)
+    checkOptions(WHERE, options, { method: METHOD, outside: oneOf('commit', 'fail') })
+    const scope = declaringScope(WHERE)
+    const isMember = membersOf(object)
+    const names: Record<string, Role> = { begin: 'begin', commit: 'commit', rollback: 'rollback' }
+    names[options?.method ?? 'transaction'] = 'transaction'
+    const commands = allOrNothing(scope, () =>
+      Object.entries(names).map(([key, role]) => [commandAt(scope, object, key), role] as const),
+    )
+    for (const [double] of commands) keepAnswer(editBehaviour(double, WHERE, scope))
+
+    const databases = ownValue<Map<object, Database>>(scope, DATABASES, (inherited) => {
+      if (!inherited) intercept(scope, observe)
+      return new Map(inherited)
+    })
+    databases.set(object, {
+      object,
+      allowsOutside: options?.outside !== 'fail',
+      roles: new Map([...(databases.get(object)?.roles ?? []), ...commands]),
+      seen: new WeakSet(),
+      isMember,
+    })
+    return object
+  })
+}
