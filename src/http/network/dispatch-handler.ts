@@ -8,8 +8,8 @@ type Abort = (reason: unknown) => void
 interface OlderHandler {
   onConnect(abort: Abort): void
   onResponseStarted?(): void
-  onHeaders(status: number, headers: Buffer[], resume: () => void, statusText: string): void
-  onData(chunk: Buffer): void
+  onHeaders(status: number, headers: Buffer[], resume: () => void, statusText: string): boolean
+  onData(chunk: Buffer): boolean
   onComplete(trailers: Buffer[]): void
   onError(error: unknown): void
 }
@@ -39,44 +39,64 @@ export interface Receiver {
   start(abort: Abort): void
   head(head: ResponseHead): void
   data(chunk: Buffer): void
+  /** Pending while the client has asked for a pause. */
+  ready(): Promise<void> | undefined
   complete(): void
   fail(error: unknown): void
 }
 
-const ignore = (): void => {}
+type Valve = Pick<Controller, 'paused' | 'pause' | 'resume'> & Pick<Receiver, 'ready'>
+
+function valve(): Valve {
+  let wake: (() => void) | undefined
+  const self: Valve = {
+    paused: false,
+    pause: () => void (self.paused = true),
+    resume() {
+      self.paused = false
+      wake?.()
+    },
+    ready: () => (self.paused ? new Promise((resolve) => (wake = resolve)) : undefined),
+  }
+  return self
+}
 
 export function receiverFor(handler: DispatchHandler): Receiver {
   return 'onRequestStart' in handler ? newerReceiver(handler) : olderReceiver(handler)
 }
 
 function olderReceiver(handler: OlderHandler): Receiver {
+  const { pause, resume, ready } = valve()
   return {
+    ready,
     start: (abort) => handler.onConnect(abort),
     head({ status, statusText, headers }) {
       handler.onResponseStarted?.()
-      handler.onHeaders(status, rawHeaders(headers), ignore, statusText)
+      if (handler.onHeaders(status, rawHeaders(headers), resume, statusText) === false) pause()
     },
-    data: (chunk) => handler.onData(chunk),
+    data(chunk) {
+      if (handler.onData(chunk) === false) pause()
+    },
     complete: () => handler.onComplete([]),
     fail: (error) => handler.onError(error),
   }
 }
 
 function newerReceiver(handler: NewerHandler): Receiver {
-  const controller: Controller = {
+  const flow = valve()
+  let onAbort: Abort
+  const controller: Controller = Object.assign(flow, {
     aborted: false,
-    paused: false,
     reason: null,
-    abort: ignore,
-    pause: ignore,
-    resume: ignore,
-  }
+    abort(reason: unknown) {
+      Object.assign(controller, { aborted: true, reason })
+      onAbort(reason)
+    },
+  })
   return {
+    ready: flow.ready,
     start(abort) {
-      controller.abort = (reason) => {
-        Object.assign(controller, { aborted: true, reason })
-        abort(reason)
-      }
+      onAbort = abort
       handler.onRequestStart(controller, {})
     },
     head({ status, statusText, headers }) {
@@ -139,8 +159,9 @@ export function tapped(handler: DispatchHandler, tap: Tap): DispatchHandler {
       }
       return (...args: unknown[]) => {
         watch?.(...args)
-        call(...args)
-        // Never pause: the older protocol asks for that by returning false, the newer one through its controller.
+        const result = call(...args)
+        if (key !== 'onData' && key !== 'onResponseData') return result
+        // Never pause in the body: the older protocol asks for that by returning false, the newer one through its controller.
         const controller = args[0] as Partial<Controller> | undefined
         if (controller?.paused) controller.resume?.()
         return true

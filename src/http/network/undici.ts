@@ -121,6 +121,22 @@ async function serve({ real, line, options, handler }: Dispatch, decide: Decide)
     client.fail(error)
   }
 
+  // A handler may throw from its last call, as undici's retries do, and must then be told of the error.
+  const finish = (lastCall: () => unknown): void => {
+    isOver = true
+    try {
+      lastCall()
+    } catch (error) {
+      client.fail(error)
+    }
+  }
+  const left = new Promise((resolve) => gaveUp.signal.addEventListener('abort', resolve))
+  const isStillWanted = async (): Promise<boolean> => {
+    const paused = client.ready()
+    if (paused) await Promise.race([paused, left])
+    return !isOver
+  }
+
   try {
     client.start(fail)
     const { headers, body } = options.body ? await readBody(options) : withBody(options, Buffer.alloc(0))
@@ -130,19 +146,16 @@ async function serve({ real, line, options, handler }: Dispatch, decide: Decide)
     if (verdict.kind === 'fail') fail(verdict.error)
     else if (verdict.kind === 'forward') {
       if (isOver) return verdict.tap?.abandon()
-      // From here the real dispatcher reports to the handler, an abort included.
-      isOver = true
       const resent = { ...options, headers: headers.flat(), body: body.length ? body : null }
-      real.dispatch(resent, verdict.tap ? tapped(handler, verdict.tap) : handler)
+      // From here the real dispatcher reports to the handler, an abort included.
+      finish(() => real.dispatch(resent, verdict.tap ? tapped(handler, verdict.tap) : handler))
     } else if (verdict.kind === 'respond' && !isOver) {
       client.head(verdict.response)
       for await (const chunk of verdict.response.body) {
-        if (isOver) return
+        if (!(await isStillWanted())) return
         if (chunk.length) client.data(Buffer.from(chunk))
       }
-      if (isOver) return
-      isOver = true
-      client.complete()
+      if (await isStillWanted()) finish(client.complete)
     }
   } catch (error) {
     fail(error)

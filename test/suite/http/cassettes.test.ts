@@ -243,7 +243,8 @@ describe('what is recorded', () => {
         handler.onResponseStart(controller, 103, {})
         handler.onResponseStart(controller, 200, { 'x-tag': ['a', 'b'] }, 'OK')
         if (controller.aborted) return handler.onResponseError(controller, new Error('no'))
-        if (!controller.paused) handler.onResponseData(controller, Buffer.from('real'))
+        for (const piece of ['re', 'al'])
+          if (!controller.paused) handler.onResponseData(controller, Buffer.from(piece))
         handler.onResponseEnd(controller, {})
       },
     }
@@ -255,8 +256,8 @@ describe('what is recorded', () => {
           new Promise((resolve) =>
             undici.getGlobalDispatcher().dispatch({ origin: server.url, path: '/', method: 'GET' }, {
               onRequestStart() {},
-              onResponseStart: (controller: any, status: number) =>
-                status === 200 && (controller.pause(), onHead(controller)),
+              onResponseStart: (controller: any, status: number) => status === 200 && onHead(controller),
+              onResponseData: (controller: any) => controller.pause(),
               onResponseEnd: resolve,
               onResponseError: resolve,
             } as any),

@@ -354,6 +354,37 @@ describe('undici', () => {
     expect(isClosed).toBe(true)
   })
 
+  test('takes from an endless stream only as fast as the client reads', async () => {
+    let pieces = 0
+    function* endless() {
+      for (; ; pieces++) yield Buffer.alloc(64 * 1024)
+    }
+    stubRequest('GET', server.url).replies(200, endless())
+    const { body } = await undici.request(server.url)
+    await pause()
+    expect(pieces).toBeLessThan(10)
+    for await (const piece of body) if (piece && pieces > 50) break
+  })
+
+  test('tells a handler of the error that it throws at the end, which is how retries start', async () => {
+    stubRequest('GET', server.url).replies(503)
+    const again = new Error('again')
+    const error = await new Promise((onError) =>
+      undici.getGlobalDispatcher().dispatch(
+        { origin: server.url, path: '/', method: 'GET' },
+        {
+          onConnect() {},
+          onHeaders: () => true,
+          onComplete() {
+            throw again
+          },
+          onError,
+        },
+      ),
+    )
+    expect(error).toBe(again)
+  })
+
   describe('the handler protocol of version 7', () => {
     const dispatch = (onStart: (controller: any) => void = () => {}) =>
       new Promise((resolve, reject) => {
@@ -370,6 +401,15 @@ describe('undici', () => {
     test('is answered', async () => {
       stubRequest('GET', server.url).replies(200, 'new', { headers: { 'X-Tag': ['a', 'b'] } })
       expect(await dispatch()).toEqual([200, ['a', 'b'], 'new'])
+    })
+
+    test('can pause', async () => {
+      stubRequest('GET', server.url).replies(200, 'new')
+      let controller: any
+      const response = dispatch((given) => (controller = given).pause())
+      expect(await isPending(response)).toBe(true)
+      controller.resume()
+      expect(await response).toEqual([200, undefined, 'new'])
     })
 
     test('can abort', async () => {
