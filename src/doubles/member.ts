@@ -7,7 +7,7 @@ import { holding } from '../scope/replace'
 import type { Scope } from '../scope/scope'
 import { memberName, type Spelling } from '../scope/target-name'
 import { unpatchable } from '../scope/unpatchable'
-import { findDescriptor, isMockObject, lineage, type AnyFunction, type Fields } from '../values'
+import { findDescriptor, isMockObject, lineage, tagOf, type AnyFunction, type Fields } from '../values'
 import { isBuiltinMember } from './builtins'
 import { createDouble } from './create'
 import { beginBehaviour, behaviourIn, coreOf, type DoubleCore } from './model'
@@ -51,6 +51,9 @@ function patchIn(scope: Scope, member: Member): DoubleCore {
   const found = findDescriptor(target, key)
   const original = accessor ? readAccessor(member, found, plainName) : readMethod(member, found, name)
   const isProxy = host.isProxy(target)
+  // Trying would leave an item behind that cannot be deleted.
+  if (tagOf(target) === 'Storage' && !Object.hasOwn(target, 'constructor'))
+    throw unpatchable(verb, name(), target, key)
 
   // An inherited method is looked up at each call, so that a later stub of the prototype is not bypassed.
   const inherits = !accessor && !isProxy && found?.value === original && !Object.hasOwn(target, key)
