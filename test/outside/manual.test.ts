@@ -1,0 +1,105 @@
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
+import ts from 'typescript'
+import { PAGES, read, snippetsOf } from './support/manual'
+import { node, ROOT, runFixture, RUNNERS, type Run } from './support/run'
+
+const FOLDER = 'test/outside/.cache/manual'
+const snippets = PAGES.flatMap(snippetsOf)
+
+/** Places and ports vary, and the padding and line breaks around a place go with its length. */
+const normalise = (message: string) =>
+  message
+    .replace(/\s+[^\s(]*\.[cm]?[jt]s:\d+/g, ' <place>')
+    .replace(/(127\.0\.0\.1|localhost):\d+/g, '$1:<port>')
+    .trim()
+
+describe('the snippets', () => {
+  beforeAll(() => {
+    mkdirSync(join(ROOT, FOLDER), { recursive: true })
+    for (const { name, code } of snippets)
+      writeFileSync(join(ROOT, FOLDER, `${name}.test.ts`), `${code}export {}\n`)
+    const config = { extends: '../../../tsconfig.json', include: ['*.ts'], exclude: [] }
+    writeFileSync(join(ROOT, FOLDER, 'tsconfig.json'), JSON.stringify(config))
+    return () => rmSync(join(ROOT, FOLDER), { recursive: true })
+  })
+
+  test('compile', async () => {
+    expect(await node(['node_modules/typescript/bin/tsc', '-p', FOLDER])).toMatchObject({
+      code: 0,
+      output: '',
+    })
+  })
+
+  describe.each(RUNNERS)('under %s', (runner) => {
+    let run: Run
+    beforeAll(async () => void (run = await runFixture(runner, [`${FOLDER}/*.test.ts`])))
+
+    test.each(snippets)('$name', ({ name, message }) => {
+      const tests = run.tests.filter(({ file }) => basename(file) === `${name}.test.ts`)
+      expect(tests.length, run.output).toBeGreaterThan(0)
+      const failures = tests.flatMap(({ messages }) => messages).join('\n')
+      if (message === undefined) return expect(failures).toBe('')
+      // Pages show Jest's diff; Vitest lays its own out differently.
+      expect(normalise(failures)).toContain(
+        normalise(runner === 'jest' ? message : message.split('- Expected')[0]),
+      )
+    })
+  })
+})
+
+test('the reference has every export and matcher', async () => {
+  const entries = ['index', 'setup', 'matchers', 'http'].map((entry) => join(ROOT, `dist/${entry}.d.mts`))
+  const program = ts.createProgram(entries, { module: ts.ModuleKind.NodeNext, types: [] })
+  const checker = program.getTypeChecker()
+  const exported = entries.flatMap((entry) =>
+    checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)!)!),
+  )
+  const { matchers } = await import('callbook/matchers')
+  const names = [...exported.map(({ name }) => name), ...Object.keys(matchers)]
+  const reference = read('docs/reference.md')
+  expect(names).toEqual(expect.arrayContaining(['stub', 'Double', 'install', 'useCassette', 'toChangeValue']))
+  expect(names.filter((name) => !new RegExp(`^\\|[^|]*\`${name}\\b`, 'm').test(reference))).toEqual([])
+})
+
+test('every link leads somewhere, and the README leads to every page', () => {
+  const anchorsOf = (page: string) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    )
+  const broken = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)]*))?\)/g)]
+      .filter(([, path, anchor]) => {
+        const target = path ? join(dirname(page), path) : page
+        return (
+          !existsSync(join(ROOT, target)) || (anchor !== undefined && !anchorsOf(target).includes(anchor))
+        )
+      })
+      .map(([link]) => `${page}: ${link}`),
+  )
+  expect(broken).toEqual([])
+  expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([])
+})
+
+test.each(RUNNERS)("the README's comparison is what the peers do under %s", async (runner) => {
+  const { statuses } = await runFixture(runner, ['test/outside/fixtures/core/peers.ts'])
+  const rows = [...read('README.md').matchAll(/^\| (.+?) +\| (yes|no) +\| (yes|no) +\| (yes|no) +\|$/gm)]
+  const verdict = (claim: string, library: string) => {
+    const wanted = claim.includes('fails the test') ? 'failed' : 'passed'
+    expect(statuses).toHaveProperty([`${claim}: ${library}`])
+    return statuses[`${claim}: ${library}`] === wanted ? 'yes' : 'no'
+  }
+  expect(rows).toHaveLength(8)
+  expect(
+    Object.keys(statuses).filter((title) => title.startsWith('before') && statuses[title] !== 'passed'),
+  ).toEqual([])
+  expect(
+    rows.map(([, claim]) => [
+      claim,
+      ...['callbook', 'native', 'sinon'].map((library) => verdict(claim, library)),
+    ]),
+  ).toEqual(rows.map((row) => row.slice(1)))
+})
