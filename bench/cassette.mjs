@@ -21,6 +21,8 @@ const server = createServer((request, response) => {
   hits++
   response.end(bodyOf(/\d+/.exec(request.url)[0]))
 })
+// A replay can outlast the default, and the next real request would meet a closing connection.
+server.keepAliveTimeout = 0
 await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve))
 const origin = `http://127.0.0.1:${server.address().port}`
 const dir = mkdtempSync(join(tmpdir(), 'callbook-bench-'))
@@ -36,10 +38,12 @@ const withCassette = (name, mode, ids, key) =>
     return fetchAll(ids, key)
   })
 
+/** Processor time, which other work on the machine disturbs less. The server's share is in it. */
 async function timed(action) {
-  const start = performance.now()
+  const start = process.cpuUsage()
   await action()
-  return performance.now() - start
+  const { user, system } = process.cpuUsage(start)
+  return (user + system) / 1000
 }
 
 const median = (times) => times.sort((a, b) => a - b)[times.length >> 1]
@@ -67,7 +71,9 @@ async function measure(entries) {
 }
 
 try {
-  console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}; median of ${ROUNDS}`)
+  console.log(
+    `Node ${process.version}, ${cpus().length} x ${cpus()[0].model}; processor time, median of ${ROUNDS}`,
+  )
   await measure(SIZES[0])
   const results = []
   for (const entries of SIZES) results.push(await measure(entries))
