@@ -11,11 +11,11 @@ export interface JestTimerApi {
 export interface VitestTimerApi {
   useFakeTimers(config: object): unknown
   useRealTimers(): unknown
+  isFakeTimers(): boolean
   getMockedSystemTime(): Date | null
   setSystemTime(time: Date): unknown
 }
 
-// Jest has no list of what to fake, only one of what not to.
 const ALL_BUT_THE_DATE = [
   ...['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'setImmediate', 'clearImmediate'],
   ...['requestAnimationFrame', 'cancelAnimationFrame', 'requestIdleCallback', 'cancelIdleCallback'],
@@ -51,13 +51,20 @@ function hasLegacyTimers(jest: JestTimerApi): boolean {
 }
 
 export function vitestTimers(vi: VitestTimerApi): RunnerTimers {
+  // Without fake timers, `vi.setSystemTime` puts in a `Date` that `vi.advanceTimersByTime` will not drive.
+  const dateSetAlone = (): Date | null => (vi.isFakeTimers() ? null : vi.getMockedSystemTime())
   return {
-    current: () => findFakeClock(() => void vi.useRealTimers(), false),
+    current: () => (dateSetAlone() ? undefined : findFakeClock(() => void vi.useRealTimers(), false)),
     install() {
-      // Without fake timers, `vi.setSystemTime` puts in a `Date` of its own, which turning them on removes.
-      const fixedDate = vi.getMockedSystemTime()
-      const toFake = 'Temporal' in globalThis ? ['Date', 'Temporal'] : ['Date']
-      vi.useFakeTimers({ now: Date.now(), toFake, shouldAdvanceTime: false })
+      const config = { now: Date.now(), shouldAdvanceTime: false }
+      const fixedDate = dateSetAlone()
+      if (fixedDate) vi.useRealTimers()
+      try {
+        vi.useFakeTimers({ ...config, toFake: 'Temporal' in globalThis ? ['Date', 'Temporal'] : ['Date'] })
+      } catch {
+        // The user's config has `toNotFake`, which cannot be combined with `toFake`.
+        vi.useFakeTimers({ ...config, toNotFake: ALL_BUT_THE_DATE })
+      }
       const turnOff = (): void => {
         vi.useRealTimers()
         if (fixedDate) vi.setSystemTime(fixedDate)

@@ -76,14 +76,10 @@ function deferrer(): (callback: () => void) => void {
   const setImmediate =
     unfaked('setImmediate') ?? globalThis.process?.getBuiltinModule?.('node:timers').setImmediate
   if (setImmediate) return (callback) => void setImmediate(callback)
-  return (callback) => {
-    const { port1, port2 } = new MessageChannel()
-    port1.onmessage = () => {
-      port1.close()
-      callback()
-    }
-    port2.postMessage(undefined)
-  }
+  const waiting: (() => void)[] = []
+  const { port1, port2 } = new MessageChannel()
+  port1.onmessage = () => waiting.shift()!()
+  return (callback) => port2.postMessage(waiting.push(callback))
 }
 
 /** Timers that no fake clock and no stub can reach. */
