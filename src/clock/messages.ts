@@ -26,7 +26,7 @@ function listTimers(fake: FakeClock): string | false {
 export function tooManyTimers(fake: FakeClock, fired: number, covered: number, distance: number): Report {
   const message = paragraphs(
     `clock.advance() gave up after ${count(fired, 'timer')}, with ${formatDuration(covered)} of ${formatDuration(distance)} covered.\n` +
-      'Does a timer repeat without end? Stop it, advance in smaller steps, or jump over it with clock.travelTo().',
+      'Does a timer repeat without end? Stop it, advance in smaller steps,\nor jump over it with clock.travelTo().',
     listTimers(fake),
   )
   return { message }
@@ -46,10 +46,10 @@ export function neverSettled(
   const timers = listTimers(fake)
   const pendingCalls = calls.filter(({ outcome }) => outcome === 'pending')
   const cause = timers
-    ? 'Timers kept coming, and none of them settled it. Does one repeat without end?'
+    ? 'Timers kept coming, and none of them settled it.\nDoes one repeat without end?'
     : mode.timers
-      ? 'No timer is left. It waits for something else: a call that hangs, real I/O, or a timer from before the freeze.'
-      : 'Only the date is faked, so its timers run in real time. Leave out { timers: false } to have them driven.'
+      ? 'No timer is left. It waits for something else: a call that hangs, real I/O,\nor a timer from before the freeze.'
+      : 'Only the date is faked, so its timers run in real time.\nLeave out { timers: false } to have them driven.'
   const message = paragraphs(
     `clock.runUntilSettled(): the promise is still pending after ${formatDuration(timeout)} of real time.\n` +
       `The clock moved on by ${formatDuration(covered)} and ran ${count(fired, 'timer')}.\n${cause}`,

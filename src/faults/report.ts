@@ -47,14 +47,14 @@ function aftermath(run: Run, runs: readonly Run[]): string {
   const after = callsAfterFault(run)
   const usual = new Set([...runs[0]!.calls, ...run.calls].map(nameOf))
   const recoveries = runs
-    .filter((other) => other.plan && !other.failed)
+    .filter((other) => other.faults.length > 0 && !other.failed)
     .flatMap(callsAfterFault)
     .filter((record) => !usual.has(nameOf(record)))
   const pending = run.calls.filter(({ outcome }) => outcome === 'pending')
   return lines(
     after.length === 0 ? 'No call followed the fault.' : `After the fault, the code called ${names(after)}.`,
     recoveries.length > 0 &&
-      `Runs that passed went on to call ${names(recoveries)}${at(locate(recoveries[0]!.site))}. This one did not.`,
+      `Runs that passed went on to call ${names(recoveries)}${at(locate(recoveries[0]!.site))}.\nThis one did not.`,
     pending.length > 0 && `Still pending at the end: ${names(pending)}.`,
   )
 }
@@ -131,7 +131,7 @@ export function nothingToBreak(clean: Run): Report {
   const message = paragraphs(
     'everyFault found nothing to break, so it has tested no failure.\n' +
       (clean.hasTargets
-        ? 'Nothing that run.breaks() names was called after it. Does it come before the code under test, and is that code awaited?'
+        ? 'Nothing that run.breaks() names was called after it.\nDoes it come before the code under test, and is that code awaited?'
         : 'Name what may fail before the code under test runs, as in run.breaks(db, mailer.send).'),
     listRun('What happened in the clean run', clean),
   )
@@ -157,9 +157,10 @@ export function unfinished(runs: readonly Run[]): Report {
   const message = paragraphs(
     `everyFault was still in run ${runs.length} when its test ended${isFaulted ? `, the one where ${describeFaults(run)}` : ''}.\n` +
       (isFaulted
-        ? "Does the code hang after that fault, on a lock that was not released or a timer of a frozen clock?\nIf the runs only need longer, raise the test's timeout."
+        ? "Does the code hang after that fault, on a lock that was not released\nor a timer of a frozen clock? If runs only need longer, raise the test's timeout."
         : 'Is an await missing before everyFault(), or does the scenario hang?'),
     listRun('What happened in that run', run),
+    isFaulted && aftermath(run, runs),
     failed &&
       `An earlier run had failed, where ${describeFaults(failed)}. ${explain(failed, failed.failed!.error)}`,
   )

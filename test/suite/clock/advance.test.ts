@@ -1,18 +1,12 @@
 import { calls, clock, scope, stub } from 'callbook'
-import { asyncFailureOf, failureOf, lineOf, nextTurn, runner, withoutPlaces } from '../support'
+import { asyncFailureOf, failureOf, runner, withoutPlaces } from '../support'
 import { realSleep, sleep, START } from './support'
 
 beforeEach(() => clock.freeze(START))
 
 describe('freeze', () => {
-  test('stops the date, performance.now, hrtime and timers', async () => {
-    const read = () => [
-      Date.now(),
-      new Date().getTime(),
-      performance.now(),
-      process.hrtime.bigint(),
-      process.hrtime(),
-    ]
+  test('stops the date, performance.now and timers', async () => {
+    const read = () => [Date.now(), new Date().getTime(), performance.now()]
     const before = read()
     const timer = stub()
     setTimeout(timer, 1)
@@ -30,14 +24,6 @@ describe('freeze', () => {
     expect(Date.now() - date).toBeGreaterThanOrEqual(0)
     expect(Date.now() - date).toBeLessThan(60_000)
     expect(performance.now()).toBeGreaterThanOrEqual(elapsed)
-  })
-
-  test('leaves nextTick, microtasks and setImmediate real', async () => {
-    const ran: string[] = []
-    process.nextTick(() => ran.push('tick'))
-    queueMicrotask(() => ran.push('microtask'))
-    await new Promise((resolve) => setImmediate(resolve))
-    expect(ran.sort()).toEqual(['microtask', 'tick'])
   })
 
   test('with timers: false, stops only the date', async () => {
@@ -70,12 +56,6 @@ describe('freeze', () => {
     await clock.advance(10)
     await realSleep(15)
     expect(timer).not.toHaveBeenCalled()
-  })
-
-  test('a timer with no function gets the platform’s error', () => {
-    expect(() => setTimeout('code' as never)).toThrow(
-      expect.objectContaining({ code: 'ERR_INVALID_ARG_TYPE' }),
-    )
   })
 
   test('can be recognised as Testing Library does', () => {
@@ -118,25 +98,6 @@ describe('advance', () => {
     setTimeout(() => order.push('second'), 10)
     await clock.advance(10)
     expect(order).toEqual(['first', 'second'])
-  })
-
-  test('waits for a chain of setImmediate to set its timer', async () => {
-    const timer = stub()
-    void nextTurn()
-      .then(nextTurn)
-      .then(nextTurn)
-      .then(() => setTimeout(timer, 100))
-    await clock.advance(100)
-    expect(timer).toHaveBeenCalledTimes(1)
-  })
-
-  test('is not held up by an endless chain of setImmediate', async () => {
-    let handle = setImmediate(function again() {
-      handle = setImmediate(again)
-    })
-    await clock.advance(100)
-    clearImmediate(handle)
-    expect(Date.now()).toBe(START + 100)
   })
 
   test('lets time pass in a loop that polls with no delay', async () => {
@@ -190,13 +151,13 @@ describe('advance', () => {
   })
 
   test('gives up on an interval that lets no time pass, and says where it was set', async () => {
-    const place = lineOf(1)
-    setInterval(() => {}, 0)
+    const delay = stub<() => number>().returns(0)
+    setInterval(() => {}, delay())
     const message = await asyncFailureOf(() => clock.advance('1s'))
-    expect(message).toContain(place)
+    expect(message).toContain(calls(delay)[0].location)
     expect(withoutPlaces(message)).toBe(
       'clock.advance() gave up after 100,000 timers, with 0ms of 1s covered.\n' +
-        'Does a timer repeat without end? Stop it, advance in smaller steps, or jump over it with clock.travelTo().\n\n' +
+        'Does a timer repeat without end? Stop it, advance in smaller steps,\nor jump over it with clock.travelTo().\n\n' +
         'Timers still pending\n' +
         '    1 an interval, every 0ms <place>',
     )
@@ -272,7 +233,7 @@ describe('runUntilSettled', () => {
     expect(withoutPlaces(message)).toBe(
       'clock.runUntilSettled(): the promise is still pending after 20ms of real time.\n' +
         'The clock moved on by 0ms and ran 0 timers.\n' +
-        'No timer is left. It waits for something else: a call that hangs, real I/O, or a timer from before the freeze.\n\n' +
+        'No timer is left. It waits for something else: a call that hangs, real I/O,\nor a timer from before the freeze.\n\n' +
         'Calls still pending\n' +
         '    1 load(7) <place>\n\n' +
         'If it only needs longer, raise { timeout }.',
@@ -280,8 +241,8 @@ describe('runUntilSettled', () => {
   })
 
   test('names an endless interval', async () => {
-    const place = lineOf(1)
-    setInterval(() => {}, 90_000)
+    const delay = stub<() => number>().returns(90_000)
+    setInterval(() => {}, delay())
     setTimeout(function again() {
       setTimeout(again, 1000)
     })
@@ -291,7 +252,7 @@ describe('runUntilSettled', () => {
     expect(message).toContain('Timers kept coming, and none of them settled it.')
     expect(message).toContain('an interval, every 1m 30s')
     expect(message).toContain('a timeout, due in')
-    expect(message).toContain(place)
+    expect(message).toContain(calls(delay)[0].location)
   })
 
   test('says so when the timers are real', async () => {
@@ -307,4 +268,32 @@ test('calls have a time only while the clock is on', () => {
   clock.restore()
   log()
   expect(calls(log).map(({ time }) => time)).toEqual([START, undefined])
+})
+
+// The jsdom of Jest 29 has none.
+const describeWithTimeoutSignals = 'timeout' in AbortSignal ? describe : describe.skip
+
+describeWithTimeoutSignals('AbortSignal.timeout', () => {
+  test('aborts on the clock, with the reason that the real one has', async () => {
+    const signal = AbortSignal.timeout(5000)
+    await clock.advance(4999)
+    expect(signal.aborted).toBe(false)
+    await clock.advance(1)
+
+    clock.restore()
+    const real = AbortSignal.timeout(1)
+    await realSleep(10)
+    expect([signal.reason.name, signal.reason.code]).toEqual([real.reason.name, real.reason.code])
+  })
+
+  test('ends a call that hangs', async () => {
+    const load = stub<(options: object) => Promise<void>>().hangs()
+    const loading = load({ signal: AbortSignal.timeout(30_000) })
+    await expect(clock.runUntilSettled(loading)).rejects.toMatchObject({ name: 'TimeoutError' })
+    expect(Date.now()).toBe(START + 30_000)
+  })
+
+  test('refuses a negative delay as the real one does', () => {
+    expect(() => AbortSignal.timeout(-1)).toThrow(/range|delay/)
+  })
 })

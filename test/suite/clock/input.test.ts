@@ -1,4 +1,3 @@
-import { runInNewContext } from 'node:vm'
 import { clock } from 'callbook'
 import { failureOf } from '../support'
 import { timeFunctions } from './support'
@@ -62,7 +61,6 @@ describe('durations', () => {
 describe('dates', () => {
   test.each([
     [new Date(Date.UTC(2025, 0, 31)), '2025-01-31T00:00:00.000Z'],
-    [runInNewContext('new Date(1000)'), '1970-01-01T00:00:01.000Z'],
     [0, '1970-01-01T00:00:00.000Z'],
     [-1000, '1969-12-31T23:59:59.000Z'],
     ['2025-01-31', '2025-01-31T00:00:00.000Z'],
@@ -126,9 +124,4 @@ test('real time cannot be advanced', () => {
     'clock.advance() cannot move real time. Call clock.freeze() first',
   )
   expect(() => clock.runUntilSettled(Promise.resolve())).toThrow('cannot move real time')
-})
-
-test.concurrent('a concurrent test cannot have a clock of its own', async () => {
-  expect(() => clock.freeze()).toThrow('clock.freeze() cannot be used in a concurrent test')
-  expect(() => clock.advance(1)).toThrow('clock.advance() cannot be used in a concurrent test')
 })

@@ -1,4 +1,3 @@
-import { setTimeout as wait } from 'node:timers/promises'
 import { calls, clock, scope, spy, stub } from 'callbook'
 import { failureOf, isJest, runner } from '../support'
 import { realSleep, sleep, START, timeFunctions } from './support'
@@ -111,10 +110,14 @@ describe('with real timers', () => {
   test('a date that was set through the runner comes back', () => {
     if (isJest) runner.useFakeTimers()
     runner.setSystemTime(START)
-    scope(() => clock.freeze(0))
+    const during = scope(() => {
+      clock.freeze(0)
+      runner.advanceTimersByTime(5)
+      return Date.now()
+    })
     const after = Date.now()
     runner.useRealTimers()
-    expect(after).toBe(START)
+    expect([during, after]).toEqual([5, START])
   })
 })
 
@@ -146,7 +149,7 @@ describe('a clock frozen in beforeAll', () => {
       fired.length = 0
       await realSleep(2)
       expect([Date.now(), performance.now()]).toEqual([START, elapsed])
-      await clock.runUntilSettled(Promise.all([sleep(201), wait(201)]))
+      await clock.runUntilSettled(sleep(201))
       expect(fired).toEqual(['interval', 'timeout', 'interval'])
       expect(Date.now()).toBe(START + 201)
       await change()
@@ -180,10 +183,7 @@ describe('a clock that flows from beforeAll', () => {
 
 describe('with the user’s fake timers on', () => {
   afterEach(() => void runner.useRealTimers())
-  afterAll(async () => {
-    expect(timeFunctions()).toEqual(real)
-    expect(wait).toBe(real.sleep)
-  })
+  afterAll(() => expect(timeFunctions()).toEqual(real))
   const useOnly = (names: string[], others: string[]) =>
     runner.useFakeTimers({ now: 5000, ...(isJest ? { doNotFake: others } : { toFake: names }) } as object)
 
@@ -220,16 +220,15 @@ describe('with the user’s fake timers on', () => {
   })
 
   test('what they faked stays faked, and advance runs it', async () => {
-    useOnly(['Date', 'setTimeout', 'setImmediate', 'queueMicrotask'], ['nextTick'])
+    useOnly(['Date', 'setTimeout', 'queueMicrotask'], ['nextTick'])
     clock.freeze(START, { timers: false })
     const ran: string[] = []
     setTimeout(() => ran.push('timeout'), 1)
-    setImmediate(() => ran.push('immediate'))
     queueMicrotask(() => ran.push('microtask'))
     await realSleep(5)
     expect(ran).toEqual([])
     await clock.advance(1)
-    expect(ran).toEqual(['microtask', 'immediate', 'timeout'])
+    expect(ran).toEqual(['microtask', 'timeout'])
   })
 
   test('what they left real is faked only for as long as the clock is on', async () => {
@@ -272,6 +271,7 @@ describe('with the user’s fake timers on', () => {
     runner.useFakeTimers()
     scope(() => {
       clock.freeze(START)
+      runner.useRealTimers()
       runner.useFakeTimers({ now: 7 })
     })
     expect(Date.now()).toBe(7)

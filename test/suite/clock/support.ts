@@ -1,4 +1,5 @@
-import timersPromises from 'node:timers/promises'
+// Not imported, so that these tests run in a browser too.
+const timersPromises = globalThis.process?.getBuiltinModule?.('node:timers/promises')
 
 export const START = Date.UTC(2030, 0, 15, 9)
 
@@ -18,10 +19,10 @@ export function timeFunctions() {
     clearInterval,
     now: performance.now,
     ownsNow: Object.hasOwn(performance, 'now'),
-    hrtime: process.hrtime,
+    hrtime: globalThis.process?.hrtime,
     abortAfter: AbortSignal.timeout,
-    sleep: timersPromises.setTimeout,
-    ticks: timersPromises.setInterval,
-    wait: timersPromises.scheduler.wait,
+    sleep: timersPromises?.setTimeout,
+    ticks: timersPromises?.setInterval,
+    wait: timersPromises?.scheduler.wait,
   }
 }

@@ -131,16 +131,6 @@ describe('the runs', () => {
     })
     expect(outcomes).toEqual(['returned', 'threw'])
   })
-
-  test.concurrent.each(['a', 'b'])('stay apart in concurrent tests: %s', async (key) => {
-    const seen = await explored(async (run) => {
-      const store = newStore()
-      run.breaks(store)
-      await nextTurn()
-      await store.read(key)
-    })
-    expect(seen).toEqual(['', `store.read ${key}`])
-  })
 })
 
 describe('a broken call', () => {
@@ -217,7 +207,9 @@ describe('each run', () => {
       run.breaks(store)
       await nextTurn()
       await store.read('a').catch(ignore)
-      setImmediate(() => store.close())
+      void Array.from({ length: 50 })
+        .reduce<Promise<void>>((chain) => chain.then(), Promise.resolve())
+        .then(store.close)
       seen.push(brokenIn(run))
     })
     expect(seen).toEqual(['', 'store.read a'])
