@@ -55,7 +55,7 @@ export interface Run {
   readonly candidates: Candidate[]
   readonly faults: Fault[]
   hasTargets: boolean
-  /** Its whole ledger, once it has ended. */
+  /** Its whole ledger. */
   calls: readonly CallRecord[]
   /** The position at which it did not repeat its parent. */
   strayedAt?: number
@@ -86,6 +86,8 @@ function prepare(run: Run, block: Scope, error: unknown): FaultRun {
   const targets: Target[] = []
   const faults: Call[] = []
   const ledger = ledgerOf(block)
+  run.calls = ledger.calls
+  // `mockClear` gives the ledger a new list, and the scope's end an empty one.
   onEnd(block, () => void (run.calls = ledger.calls))
   block.values.set(IN_RUN, true)
   // No one run uses every stub: a fault cuts it short, and the clean one needs no refund.
