@@ -12,6 +12,7 @@ export interface VitestTimerApi {
   useFakeTimers(config: object): unknown
   useRealTimers(): unknown
   isFakeTimers(): boolean
+  advanceTimersByTime(milliseconds: number): unknown
   getMockedSystemTime(): Date | null
   setSystemTime(time: Date): unknown
 }
@@ -53,7 +54,10 @@ function hasLegacyTimers(jest: JestTimerApi): boolean {
 export function vitestTimers(vi: VitestTimerApi): RunnerTimers {
   // Without fake timers, `vi.setSystemTime` puts in a `Date` that `vi.advanceTimersByTime` will not drive.
   const dateSetAlone = (): Date | null => (vi.isFakeTimers() ? null : vi.getMockedSystemTime())
+  const advanceTimersByTime = (milliseconds: number): void => void vi.advanceTimersByTime(milliseconds)
   return {
+    // Testing Library waits on a timer, and moves a fake one only through a global `jest`.
+    missingGlobals: 'document' in globalThis ? { jest: { advanceTimersByTime } } : undefined,
     current: () => (dateSetAlone() ? undefined : findFakeClock(() => void vi.useRealTimers(), false)),
     install() {
       const config = { now: Date.now(), shouldAdvanceTime: false }

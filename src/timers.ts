@@ -60,6 +60,8 @@ export interface RunnerTimers {
   current(): FakeClock | undefined
   /** Turns on a clock that stands at the present and fakes only the date. */
   install(): FakeClock
+  /** Globals through which libraries move fake timers, and which this runner lacks. */
+  readonly missingGlobals?: Readonly<Record<string, object>>
 }
 
 type Faked = { clock?: Record<string, unknown> } | undefined

@@ -1,5 +1,5 @@
 import { inside } from '../activity'
-import { builtin } from '../host'
+import { builtin, host } from '../host'
 import { applyPatch, type Patch } from '../scope/patch'
 import { holding } from '../scope/replace'
 import type { Scope } from '../scope/scope'
@@ -113,7 +113,10 @@ export function patchGlobals(scope: Scope, fake: FakeClock, timers: boolean, pat
     patches.push(added)
   }
   if (!fake.fakes('Date')) patch(globalThis, 'Date', fake.native.Date)
-  for (const source of timers ? sources() : []) {
+  if (!timers) return
+  for (const [key, value] of Object.entries(host.runner!.timers.missingGlobals ?? {}))
+    if (!(key in globalThis)) patch(globalThis, key, value)
+  for (const source of sources()) {
     const { target, key, runnerName } = source
     const original = (target as Fields | undefined)?.[key] as AnyFunction | undefined
     if (!original || (runnerName && (fake.fakes(runnerName) || !fake.native[runnerName]))) continue

@@ -40,7 +40,7 @@ describe.each(RUNNERS)('%s', (runner) => {
   test('the clock works in jsdom', async () => {
     const config = runner === 'jest' ? { testEnvironment: 'jsdom' } : { environment: 'jsdom' }
     const run = await runFixture(runner, fixture('dom'), { config })
-    expect(Object.values(run.statuses), run.output).toEqual(['passed', 'passed', 'passed'])
+    expect(Object.values(run.statuses), run.output).toEqual(Array(4).fill('passed'))
   })
 
   test('the machine’s time zone does not change what a date means', async () => {
