@@ -1,0 +1,7 @@
+export default {
+  test: {
+    globals: true,
+    setupFiles: ['callbook/setup'],
+    exclude: ['**/node_modules/**', '**/*.jest.test.ts'],
+  },
+}
