@@ -7,6 +7,7 @@ import { print } from '../report/print'
 import { here, locate, type Site } from '../report/site'
 import { at } from '../report/text'
 import { declaringScope } from '../scope/current'
+import { violation } from '../scope/problems'
 import { ownValue, scoped, type Scope } from '../scope/scope'
 import { shared } from '../shared'
 import { isThenable } from '../values'
@@ -44,6 +45,9 @@ interface Event {
 /** What one test has done with a bus. */
 interface BusState {
   last?: Event
+  /** How many deliveries are on the stack. */
+  depth: number
+  isLooping: boolean
   readonly failures: Failures<unknown>
 }
 
@@ -51,6 +55,9 @@ export const EVENT_TYPE: OptionRule = [
   'a string, a number or a symbol',
   (value) => ['string', 'number', 'symbol'].includes(typeof value),
 ]
+
+const MAX_DEPTH = 100
+const ENDLESS = `Subscribers keep publishing events, and were stopped ${MAX_DEPTH} deep. Does one publish the event that it handles?`
 
 export const buses = shared('buses', () => new WeakSet<object>())
 
@@ -90,18 +97,28 @@ export function eventBus(...args: unknown[]): object {
 
     const stateOf = (scope: Scope): BusState => {
       const keeper = keeperOf(home, scope)
-      return stateIn(keeper, stateKey, () => ({ failures: trackFailures(keeper, 'bus.failed') }))
+      return stateIn(keeper, stateKey, () => ({
+        depth: 0,
+        isLooping: false,
+        failures: trackFailures(keeper, 'bus.failed'),
+      }))
     }
     // Like answers, subscriptions are inherited, and a test's changes to them end with it.
     const ownSubscriptions = (scope: Scope): Set<Subscription> =>
       ownValue<Set<Subscription>>(keeperOf(home, scope), subscriptionsKey, (inherited) => new Set(inherited))
     const send = (scope: Scope, event: Event): Promise<void> => {
       const all = [...(scoped<Set<Subscription>>(scope, subscriptionsKey) ?? [])]
-      return deliver(
-        event,
-        all.filter(({ type }) => type === event.type),
-        stateOf(scope),
-      )
+      const subscriptions = all.filter(({ type }) => type === event.type)
+      const state = stateOf(scope)
+      // Once it has been too deep it stays so, or a subscriber that publishes twice would never be done.
+      state.isLooping = state.depth >= MAX_DEPTH || (state.isLooping && state.depth > 0)
+      if (state.isLooping) throw violation(scope, { message: ENDLESS })
+      state.depth++
+      try {
+        return deliver(event, subscriptions, state)
+      } finally {
+        state.depth--
+      }
     }
 
     const bus = createFake({

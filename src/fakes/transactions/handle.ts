@@ -1,11 +1,16 @@
-import { inside, outside } from '../../activity'
+import { entryMethods, outside } from '../../activity'
 import { doubleMethods } from '../../doubles/methods'
+import { isReadByPrinter } from '../../doubles/probes'
 import { compareMocksByIdentity } from '../../equality'
 import { callees, type CallRecord } from '../../ledger/record'
 import { selectMembers } from '../../ledger/subjects'
 import { shared } from '../../shared'
 import { findDescriptor, isMockObject, isObject, lineage, mockObjects, type AnyFunction } from '../../values'
 import type { Connection } from './model'
+
+const { apply, deleteProperty, get, set } = Reflect
+const CHAI_INSPECT = Symbol.for('chai/inspect')
+const INSPECT = Symbol.for('nodejs.util.inspect.custom')
 
 /** Set from when a handle passes a call on until the double has recorded it. */
 const passing = shared<{ call?: { fn: unknown; connection: Connection } }>('handle-call', () => ({}))
@@ -15,7 +20,9 @@ export function connectionOf({ callee }: CallRecord): Connection | undefined {
   return passing.call?.fn === callee.fn ? passing.call.connection : undefined
 }
 
-function passOn<T>(fn: unknown, connection: Connection, body: () => T): T {
+/** Runs `body`, which calls `fn`. Anything but a double is the user's own code. */
+function passOn(fn: unknown, connection: Connection, body: () => unknown): unknown {
+  if (!callees.has(fn as object)) return outside(body)
   const outer = passing.call
   passing.call = { fn, connection }
   try {
@@ -58,54 +65,51 @@ export function createHandle(connection: Connection): object {
     const known = views.get(source)
     if (known) return known
     // A stand-in as the target, since a proxy may not give other values for a frozen object's members.
-    const view: object = new Proxy(typeof source === 'function' ? () => {} : {}, trapsFor(source))
+    const target = typeof source === 'function' ? () => {} : {}
+    const view: object = new Proxy(target, trapsFor(source))
     views.set(source, view)
     sources.set(view, source)
     const callee = callees.get(source)
     if (callee) callees.set(view, callee)
     if (isMockObject(source) || !callee) {
       const name = mockObjects.get(source)?.name
-      mockObjects.set(view, { name: name ? `${name} (in a transaction)` : 'transaction', source })
+      const entry = { name: name ? `${name} (in a transaction)` : 'transaction', source }
+      mockObjects.set(view, entry)
+      // `console.log` goes past the traps.
+      Object.assign(target, { [INSPECT]: () => entry.name })
     }
     return view
   }
 
-  const trapsFor = (source: object): ProxyHandler<object> => ({
-    get(_, key) {
-      const getter = findDescriptor(source, key)?.get
-      const value: unknown = passOn(getter, connection, () => Reflect.get(source, key))
-      if (
-        key === 'constructor' ||
-        (callees.has(source) && key in doubleMethods && !Object.hasOwn(source, key))
-      )
-        return value
-      return inside(viewOf, () => {
+  const trapsFor = (source: object): ProxyHandler<object> =>
+    entryMethods({
+      get(_: object, key: PropertyKey, view: object) {
+        const name = mockObjects.get(view)?.name
+        if (name && (key === CHAI_INSPECT || (key === 'toJSON' && isReadByPrinter()))) return () => name
+        const value = passOn(findDescriptor(source, key)?.get, connection, () => get(source, key))
+        const isOurs = callees.has(source) && key in doubleMethods && !Object.hasOwn(source, key)
+        if (isOurs || key === 'constructor') return value
         if (views.has(value) || holdsDoubles(value)) return viewOf(value as object)
         return typeof value === 'function' && needsItself(source) ? viewOf(value) : value
-      })
-    },
-    apply: function apply(_, thisArg: unknown, args: unknown[]): unknown {
-      return inside(apply, () => {
+      },
+      apply(_: object, thisArg: unknown, args: unknown[]) {
         // With the handle as `this`, what a real method calls on it is in the transaction too.
         const holder = sources.get(thisArg)
         const self = holder && needsItself(holder) ? holder : thisArg
-        const run = (): unknown => Reflect.apply(source as AnyFunction, self, args)
-        return callees.has(source) ? passOn(source, connection, run) : outside(run)
-      })
-    },
-    set: (_, key, value) => Reflect.set(source, key, value),
-    deleteProperty: (_, key) => Reflect.deleteProperty(source, key),
-    has: (_, key) => Reflect.has(source, key),
-    ownKeys: () => Reflect.ownKeys(source),
-    getPrototypeOf: () => Reflect.getPrototypeOf(source),
-    getOwnPropertyDescriptor(_, key) {
-      const found = Reflect.getOwnPropertyDescriptor(source, key)
-      if (!found) return undefined
-      const view = views.get(source)!
-      const read = 'value' in found ? { value: Reflect.get(view, key), writable: true } : found
-      return { ...read, enumerable: found.enumerable, configurable: true }
-    },
-  })
+        return passOn(source, connection, () => apply(source as AnyFunction, self, args))
+      },
+      set: (_: object, key: PropertyKey, value: unknown) => outside(() => set(source, key, value)),
+      deleteProperty: (_: object, key: PropertyKey) => outside(() => deleteProperty(source, key)),
+      has: (_: object, key: PropertyKey) => key in source,
+      ownKeys: () => Reflect.ownKeys(source),
+      getPrototypeOf: () => Reflect.getPrototypeOf(source),
+      getOwnPropertyDescriptor(_: object, key: PropertyKey) {
+        const found = Reflect.getOwnPropertyDescriptor(source, key)
+        if (!found) return undefined
+        const read = 'value' in found ? { value: get(views.get(source)!, key), writable: true } : found
+        return { ...read, enumerable: found.enumerable, configurable: true }
+      },
+    })
 
   compareMocksByIdentity()
   return viewOf(connection.object)

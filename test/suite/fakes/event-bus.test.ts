@@ -67,6 +67,18 @@ describe('publish', () => {
   })
 })
 
+test.each([1, 2])('a subscriber that publishes its own event %i times is stopped', (times) => {
+  const message = failureOf(() => {
+    const bus = eventBus()
+    bus.subscribe('tick', () => {
+      for (let i = 0; i < times; i++) swallow(() => bus.publish('tick'))
+    })
+    bus.publish('tick')
+    bus.publish('other')
+  })
+  expect(message).toMatch(/^Subscribers keep publishing events, and were stopped 100 deep/)
+})
+
 test('redeliver repeats the last event as it was, without publishing it again', async () => {
   const bus = eventBus()
   const handler = stub()

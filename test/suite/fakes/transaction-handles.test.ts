@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import { call, calls, committed, deepMock, fake, mock, scope, spyAll, stub, transactional } from 'callbook'
 import { failureOf, lineOf, swallow } from '../support'
 import { bank, boom, ignore, lasted, type Bank } from './bank'
@@ -67,6 +68,8 @@ test('a handle equals only itself, and prints as one', () => {
   expect(failureOf(() => expect(save).toHaveBeenCalledWithSequence([]))).toContain(
     'save(db (in a transaction))',
   )
+  expect(inspect(first)).toBe('db (in a transaction)')
+  expect(failureOf(() => expect(first).toBe(1))).toContain('db (in a transaction)')
   first.commit()
   second.commit()
 })
