@@ -22,5 +22,6 @@ export * from './src/fakes/index'
 
 export type { CallbookMatchers } from './matchers/types'
 
+host.isImported = true
 // With `injectGlobals: false`, this is the first moment at which Jest's hooks can be reached.
 host.finishInstall?.()

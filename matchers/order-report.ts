@@ -6,7 +6,7 @@ import { concerns, describeAtom, describeCallOf, nameOf, type Atom } from '../sr
 import type { Report } from '../src/report/errors'
 import { listing, type Mark } from '../src/report/listing'
 import { print } from '../src/report/print'
-import { locate } from '../src/report/site'
+import { locate, type Site } from '../src/report/site'
 import { at, count, lines, paragraphs, timesText } from '../src/report/text'
 import { diffInMessage } from './matcher'
 
@@ -85,7 +85,19 @@ function diagnose(failed: Line, steps: readonly Line[], events: readonly LedgerE
   const calls = events.filter(({ record, settles }) => !settles && record.callee.fn === atom.fn)
   const unsettled = calls.findLast(({ record }) => concerns(atom, record))
   if (unsettled) {
-    const { outcome, value } = unsettled.record
+    const { outcome, value, order, site } = unsettled.record
+    const next = steps.filter(({ group }) => group === failed.group + 1)
+    const overtaker = events.findIndex(
+      (event) => event.record.order > order && next.some((line) => matchesEvent(line.atom, event)),
+    )
+    if (outcome === 'pending' && overtaker >= 0) {
+      const name = events[overtaker]!.record.label.name()
+      const text = lines(
+        `${step} did not happen in time: ${name} was called while ${nameOf(atom.fn)} was still pending.`,
+        awaitHint(site),
+      )
+      return { text, culprits: [overtaker] }
+    }
     const state =
       outcome === 'pending'
         ? 'is still pending. Is an await missing in the test?'
@@ -133,12 +145,16 @@ function tooEarly(
   const before = `${name === previousName ? describeCallOf(previous.atom) : previousName}${settles ? ` had ${record.outcome}` : ''}`
   const startedFirst =
     settles && failed.atom.moment === 'called' && record.order < events[early]!.record.order
-  const location = locate(record.site)
   const text = lines(
     `${step} came too early: ${subject} ${happened(failed.atom)} before ${before}.`,
-    startedFirst && `Is an await missing${location ? ` near ${location}` : ''}?`,
+    startedFirst && awaitHint(record.site),
   )
   return { text, culprits: [early] }
+}
+
+function awaitHint(site: Site | undefined): string {
+  const location = locate(site)
+  return `Is an await missing${location ? ` near ${location}` : ''}?`
 }
 
 function unaccounted(steps: readonly Line[], events: readonly LedgerEvent[]): Diagnosis {

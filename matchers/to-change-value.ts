@@ -1,16 +1,22 @@
-import { inside } from '../src/activity'
 import { equals } from '../src/equality'
-import { copyData } from '../src/ledger/snapshot'
 import { describeDifference } from '../src/report/difference'
 import { misuse, type Report } from '../src/report/errors'
 import { ANYTHING, checkOptions, checkValue, FUNCTION } from '../src/report/options'
 import { print } from '../src/report/print'
 import { lines, paragraphs } from '../src/report/text'
+import { mustBeAwaited } from '../src/scope/problems'
 import { isObject, isThenable, tagOf } from '../src/values'
-import { diffInMessage, judge, type MatcherResult } from './matcher'
+import { diffInMessage, judge, withContext, type MatcherResult } from './matcher'
+import { isOpaque, observe } from './observe'
 import type { Change } from './types'
 
 const WHERE = 'toChangeValue()'
+
+/** A value that `read` gave, and what it held then. */
+interface Reading {
+  readonly value: unknown
+  readonly held: unknown
+}
 
 export function toChangeValue(
   this: unknown,
@@ -18,63 +24,81 @@ export function toChangeValue(
   read: () => unknown,
   change: Change = {},
 ): MatcherResult | Promise<MatcherResult> {
-  inside(toChangeValue, () => {
-    checkValue(WHERE, 'the subject', action, [
-      'a function that does the action, as in expect(() => save(user))',
-      FUNCTION[1],
-    ])
-    checkValue(WHERE, 'the first argument', read, [
-      'a function that reads the value, such as () => users.length',
-      FUNCTION[1],
-    ])
-    const isAmount = (by: unknown): boolean => typeof by === 'bigint' || Number.isFinite(by)
-    checkOptions(WHERE, change, { by: ['a number', isAmount], from: ANYTHING, to: ANYTHING })
-    if (Number(change.by) === 0)
-      throw misuse(`${WHERE}: { by: 0 } is no change. Use .not.toChangeValue(read).`)
-  })
+  withContext(this, toChangeValue, () => checkUse(action, read, change))
   const hint = {
     name: 'toChangeValue',
     subject: 'action',
     args: Object.keys(change).length > 0 ? `read, ${print(change)}` : 'read',
   }
-  return whenReady(read(), (first) => {
-    // Instances are copied too: `read` often gives the very object that the action changes.
-    const before = inside(toChangeValue, () => copyData(first, [Object]))
+  const take = (value: unknown): Reading => ({ value, held: observe(value) })
+  const result = whenReady(read(), (first) => {
+    // `read` often gives the very object that the action changes, so this cannot wait.
+    const before = take(first)
+    const wrongStart =
+      'from' in change && withContext(this, toChangeValue, () => mismatch('before', before, change.from))
     return whenReady((action as () => unknown)(), () =>
-      whenReady(read(), (after) =>
-        judge(this, toChangeValue, hint, () => {
-          const fault = faultIn(before, after, change)
-          return { pass: !fault, explain: () => fault ?? unwantedChange(before, after) }
-        }),
-      ),
+      whenReady(read(), (second) => {
+        const after = take(second)
+        return judge(this, toChangeValue, hint, () => {
+          const fault = wrongStart || faultIn(before, after, change)
+          return { pass: !fault, explain: () => fault || unwantedChange(before.held, after.held) }
+        })
+      }),
     )
   })
+  return isThenable(result) ? withContext(this, toChangeValue, () => mustBeAwaited(WHERE, result)) : result
+}
+
+function checkUse(action: unknown, read: unknown, change: Change): void {
+  checkValue(WHERE, 'the subject', action, [
+    'a function that does the action, as in expect(() => save(user))',
+    FUNCTION[1],
+  ])
+  checkValue(WHERE, 'the first argument', read, [
+    'a function that reads the value, such as () => users.length',
+    FUNCTION[1],
+  ])
+  const isAmount = (by: unknown): boolean => typeof by === 'bigint' || Number.isFinite(by)
+  checkOptions(WHERE, change, { by: ['a number', isAmount], from: ANYTHING, to: ANYTHING })
+  if (Number(change.by) === 0) throw misuse(`${WHERE}: { by: 0 } is no change. Use .not.toChangeValue(read).`)
 }
 
 function whenReady<T>(value: unknown, next: (value: unknown) => T | Promise<T>): T | Promise<T> {
   return isThenable(value) ? Promise.resolve(value).then(next) : next(value)
 }
 
-function faultIn(before: unknown, after: unknown, change: Change): Report | undefined {
-  const went = `It went from ${print(before)} to ${print(after)}.`
-  const mismatch = (what: string, actual: unknown, expected: unknown): Report => ({
-    message: paragraphs(
-      lines(`The value ${what} the action differs${describeDifference(actual, expected)}.`, went),
-      isObject(actual) && diffInMessage({ actual, expected }),
-    ),
-    actual,
-    expected,
-  })
-  const amount = change.by === undefined ? undefined : amountOf(before, after)
-  if ('from' in change && !equals(before, change.from)) return mismatch('before', before, change.from)
-  if (equals(after, before)) return { message: `The value did not change. It is still ${print(after)}.` }
-  if ('to' in change && !equals(after, change.to)) return mismatch('after', after, change.to)
-  if (amount === undefined || isCloseTo(amount, change.by!, [before, after])) return undefined
-  return {
-    message: lines(`The value changed by ${amount}, not by ${change.by}.`, went),
-    actual: amount,
-    expected: change.by,
+function mismatch(when: string, { value, held }: Reading, expected: unknown): Report | undefined {
+  if (equals(value, expected)) return undefined
+  const message = paragraphs(
+    `The value ${when} the action differs${describeDifference(value, expected)}.`,
+    isObject(held) && diffInMessage({ actual: held, expected }),
+  )
+  return { message, actual: held, expected }
+}
+
+function hasChanged(before: Reading, after: Reading): boolean {
+  if (before.value === after.value && isOpaque(after.value)) {
+    throw misuse(
+      `${WHERE}: read gives the same ${print(after.value)} each time, and its state is hidden. Read the part that should change.`,
+    )
   }
+  // Custom testers know the real objects, so those are compared if the first is still as it was.
+  const isIntact = equals(observe(before.value), before.held)
+  return isIntact ? !equals(after.value, before.value) : !equals(after.held, before.held)
+}
+
+function faultIn(before: Reading, after: Reading, change: Change): Report | undefined {
+  const amount = change.by === undefined ? undefined : amountOf(before.held, after.held)
+  if (!hasChanged(before, after))
+    return { message: `The value did not change. It is still ${print(after.held)}.` }
+  const wrongEnd = 'to' in change ? mismatch('after', after, change.to) : undefined
+  if (wrongEnd || amount === undefined || isCloseTo(amount, change.by!, [before.held, after.held]))
+    return wrongEnd
+  const message = lines(
+    `The value changed by ${amount}, not by ${change.by}.`,
+    `It went from ${print(before.held)} to ${print(after.held)}.`,
+  )
+  return { message, actual: amount, expected: change.by }
 }
 
 function unwantedChange(before: unknown, after: unknown): Report {

@@ -1,6 +1,6 @@
 import { host, matcherContext, standaloneTesters, type Tester } from './host'
 import { shared } from './shared'
-import { isAsymmetric, isMockObject, isObject, tagOf, type Fields } from './values'
+import { isAsymmetric, isMockObject, isObject, isReference, tagOf, type Fields } from './values'
 
 // Two mocks have no data to tell them apart, so any structural comparison would find them equal.
 const mocksByIdentity: Tester = shared('mock-tester', () => (actual: unknown, expected: unknown) => {
@@ -22,10 +22,18 @@ export function compareMocksByIdentity(): void {
   else testers.push(mocksByIdentity)
 }
 
+function isOurs(tester: Tester): boolean {
+  return tester === mocksByIdentity
+}
+
 /** Equality as in the runner's `toHaveBeenCalledWith`. */
 export function equals(actual: unknown, expected: unknown): boolean {
   const context = matcherContext()
-  const testers = [...(context?.customTesters ?? standaloneTesters()), mocksByIdentity, urlsByHref]
+  const custom = context?.customTesters ?? standaloneTesters()
+  // Most arguments are primitives, on which only a custom tester could have another opinion.
+  if (!isReference(actual) && !isReference(expected) && custom.every(isOurs))
+    return Object.is(actual, expected)
+  const testers = [...custom, mocksByIdentity, urlsByHref]
   if (!context) return equalsWithoutRunner(actual, expected, testers, [])
   testers.push(context.utils.iterableEquality)
   return context.equals(actual, expected, testers)

@@ -58,6 +58,8 @@ export interface Host {
     read(file: string): string | undefined
     readonly root: string
   }
+  /** The main entry has been loaded. Until then we take no number from the runner's counter. */
+  isImported?: boolean
   ownOrder: number
   isProxy(value: object): boolean
   isPromise(value: object): boolean

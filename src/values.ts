@@ -62,6 +62,16 @@ export function classNameOf(value: object): string | undefined {
   return typeof name === 'string' && name !== '' ? name : undefined
 }
 
+export function isPrototype(value: object): boolean {
+  return Object.getOwnPropertyDescriptor(value, 'constructor')?.value?.prototype === value
+}
+
+/** Has `console.log` show the values of an object's getters, not `[Getter]`. */
+export function showingValues<T extends object>(object: T): T {
+  const value = (): unknown => (Array.isArray(object) ? [...object] : { ...object })
+  return Object.defineProperty(object, Symbol.for('nodejs.util.inspect.custom'), { value })
+}
+
 /** An object and its prototypes, short of those that every object or function has. */
 export function lineage(value: object): object[] {
   const owners = [value]

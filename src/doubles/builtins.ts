@@ -1,3 +1,5 @@
+import { builtin } from '../host'
+
 const GLOBALS = [
   'Object',
   'Function',
@@ -32,6 +34,8 @@ const prototypeOf = (value: object): object => Object.getPrototypeOf(value)
 const objects = new Set<unknown>([
   ...GLOBALS.flatMap((name) => [globals[name], globals[name]?.prototype]),
   ...[[].values(), new Map().values(), new Set().values(), Uint8Array.prototype].map(prototypeOf),
+  // The runners read source maps through these when we ask for a location.
+  ...['node:fs', 'node:path', 'node:url'].map(builtin),
 ])
 
 /** Whether our own code may need this member to work. A double of one lets our calls through, unrecorded. */

@@ -1,7 +1,7 @@
-import { matchesArguments } from '../ledger/arguments'
 import type { Usage } from '../ledger/ledger'
 import { violation } from '../scope/problems'
 import { chooseExpectation } from './expectations'
+import { matchesRule } from './match-rule'
 import { unexpectedCall } from './messages'
 import type { Answer, Behaviour, Invocation, Respond, Rule } from './model'
 import { callingThrough, withoutAnswer } from './responses'
@@ -17,16 +17,14 @@ function countOf(usage: Usage, key: object): number {
 /** An expectation's own answers, else those of the matching rules, else the defaults, else the fallback. */
 export function chooseAnswer(behaviour: Behaviour, usage: Usage, invocation: Invocation): Respond {
   const { answers, rules, expectations, fallback } = behaviour
-  const { record, scope } = invocation
+  const { scope } = invocation
   const isParticular = rules.length + expectations.length > 0
   let expectation: Rule | undefined
   let answer: Answer | undefined
 
   if (isParticular) {
     expectation = chooseExpectation(expectations, invocation, (state) => countOf(usage, state))
-    const matching = new Set<Rule | undefined>(
-      rules.filter((rule) => matchesArguments(record.rawArgs, rule.pattern)),
-    )
+    const matching = new Set<Rule | undefined>(rules.filter((rule) => matchesRule(rule, invocation)))
     for (const rule of [expectation, ...matching]) {
       if (!rule) continue
       rule.matches++

@@ -1,5 +1,5 @@
 import { callees } from '../ledger/record'
-import { currentScope } from '../scope/current'
+import { currentScope, describeBody } from '../scope/current'
 import type { Scope } from '../scope/scope'
 import { isAsyncFunction, type AnyFunction } from '../values'
 import { invoke } from './invoke'
@@ -17,6 +17,7 @@ export interface DoubleSpec {
   readonly holder?: object
   readonly otherwise?: unknown
   readonly isBuiltin?: boolean
+  readonly madeIn?: unknown
   readonly signalOf?: DoubleCore['signalOf']
   /** Gives the function that users get, such as a proxy over ours. */
   readonly wrap?: (fn: AnyFunction) => AnyFunction
@@ -44,6 +45,7 @@ export function createDouble(spec: DoubleSpec): DoubleCore {
     otherwise: spec.otherwise,
     isBuiltin: spec.isBuiltin ?? false,
     signalOf: spec.signalOf,
+    madeIn: 'madeIn' in spec ? spec.madeIn : describeBody(),
     home: spec.scope,
     placement: undefined,
     callCount: 0,

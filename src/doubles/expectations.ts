@@ -1,9 +1,10 @@
-import { matchesArguments, type Pattern } from '../ledger/arguments'
+import type { Pattern } from '../ledger/arguments'
 import { ledgerOf, usageOf } from '../ledger/ledger'
 import { failure, misuse } from '../report/errors'
 import { here } from '../report/site'
 import { addCheck, violation } from '../scope/problems'
 import { scoped, type Scope } from '../scope/scope'
+import { matchesRule } from './match-rule'
 import { describeRule, tooManyCalls, unmetExpectation, wrongOrder } from './messages'
 import type { Behaviour, ExpectationState, Invocation } from './model'
 
@@ -83,24 +84,26 @@ function obstacleTo(state: ExpectationState): ExpectationState | undefined {
   )
 }
 
-function accepts(state: ExpectationState, args: readonly unknown[]): boolean {
-  return (state.forbids && state.pattern.length === 0) || matchesArguments(args, state.pattern)
+function accepts(state: ExpectationState, invocation: Invocation): boolean {
+  return (state.forbids && state.pattern.length === 0) || matchesRule(state, invocation)
 }
 
 /** The expectation that a call counts towards, if it matches any. `countOf` is the count in the current ledger. */
 export function chooseExpectation(
   expectations: readonly ExpectationState[],
-  { record, scope }: Invocation,
+  invocation: Invocation,
   countOf: (state: ExpectationState) => number,
 ): ExpectationState | undefined {
-  const matching = expectations.filter((state) => accepts(state, record.rawArgs))
+  const { record, scope } = invocation
+  const matching = expectations.filter((state) => accepts(state, invocation))
   if (matching.length === 0) return undefined
   if (!countsBind(scope))
     return byPreference(matching, countOf)[0] ?? matching.findLast((state) => !state.forbids) ?? matching[0]
 
   const forbidding = matching.find((state) => state.forbids)
   const candidates = forbidding ? [] : byPreference(matching, (state) => state.calls.length)
-  if (candidates.length === 0) throw violation(scope, tooManyCalls(forbidding ?? matching.at(-1)!, record))
+  if (candidates.length === 0)
+    throw violation(scope, tooManyCalls(forbidding ? [forbidding] : matching, record))
   const chosen = candidates.find((state) => !obstacleTo(state))
   if (!chosen) {
     const [wanted] = candidates as [ExpectationState]

@@ -1,6 +1,6 @@
 import { activity } from '../activity'
 import { ledgerOf, looseRecord, recordCall, recordSettling, usageOf } from '../ledger/ledger'
-import { currentScope } from '../scope/current'
+import { callingScope } from '../scope/current'
 import { ownValue, scoped, type Scope } from '../scope/scope'
 import { isNativePromise, type AnyFunction } from '../values'
 import { chooseAnswer } from './choose'
@@ -33,7 +33,7 @@ export function invoke(
   if (outerEntry && double.isBuiltin) return runReal(double, thisArg, args, newTarget)
   activity.entry = outerEntry ?? entry
   try {
-    let scope = currentScope()
+    let scope = callingScope()
     let behaviour = behaviourIn(scope, double)
     // A method that only a concurrent test has stubbed is the real one for everybody else.
     if (behaviour ? behaviour.restored && double.placement : double.placement?.holders.size) {

@@ -7,7 +7,15 @@ import { holding } from '../scope/replace'
 import type { Scope } from '../scope/scope'
 import { memberName, type Spelling } from '../scope/target-name'
 import { unpatchable } from '../scope/unpatchable'
-import { findDescriptor, isMockObject, lineage, tagOf, type AnyFunction, type Fields } from '../values'
+import {
+  findDescriptor,
+  isMockObject,
+  isPrototype,
+  lineage,
+  tagOf,
+  type AnyFunction,
+  type Fields,
+} from '../values'
 import { isBuiltinMember } from './builtins'
 import { createDouble } from './create'
 import { beginBehaviour, behaviourIn, coreOf, type DoubleCore } from './model'
@@ -52,8 +60,7 @@ function patchIn(scope: Scope, member: Member): DoubleCore {
   const original = accessor ? readAccessor(member, found, plainName) : readMethod(member, found, name)
   const isProxy = host.isProxy(target)
   // Trying would leave an item behind that cannot be deleted.
-  if (tagOf(target) === 'Storage' && !Object.hasOwn(target, 'constructor'))
-    throw unpatchable(verb, name(), target, key)
+  if (tagOf(target) === 'Storage' && !isPrototype(target)) throw unpatchable(verb, name(), target, key)
 
   // An inherited method is looked up at each call, so that a later stub of the prototype is not bypassed.
   const inherits = !accessor && !isProxy && found?.value === original && !Object.hasOwn(target, key)
@@ -118,19 +125,24 @@ function readMethod(
   found: PropertyDescriptor | undefined,
   name: () => string,
 ): AnyFunction {
-  const useAccessor = `Name the half to replace: ${verb.split(' ')[0]}(target, ${print(key)}, 'get').`
+  const isAccessor = (cause?: unknown): Error =>
+    misuse(
+      `Cannot ${verb} ${name()}: it is an accessor, not a method. Name the half to replace: ${verb.split(' ')[0]}(target, ${print(key)}, 'get').`,
+      cause === undefined ? undefined : { cause },
+    )
+  // On a prototype, a getter is each instance's own, and cannot be read once for all of them.
+  if (found?.get && isPrototype(target)) throw isAccessor()
   let value: unknown
   try {
     // Read, not taken from the descriptor: a compiled export is a getter, and a proxy may make methods on demand.
     value = (target as Fields)[key]
   } catch (cause) {
     if (!found?.get) throw unpatchable(verb, name(), target, key, cause)
-    throw misuse(`Cannot ${verb} ${name()}: it is an accessor, not a method. ${useAccessor}`, { cause })
+    throw isAccessor(cause)
   }
   if (typeof value === 'function') return value as AnyFunction
   if (!found && value === undefined) throw missing(verb, name(), target, key)
-  if (found && !('value' in found))
-    throw misuse(`Cannot ${verb} ${name()}: it is an accessor, not a method. ${useAccessor}`)
+  if (found && !('value' in found)) throw isAccessor()
   throw misuse(
     `Cannot ${verb} ${name()}: it is ${print(value)}, not a function. Use replace(target, ${print(key)}, value) for data.`,
   )

@@ -4,7 +4,7 @@ import { listCalls } from '../ledger/history'
 import { nearestCall } from '../ledger/nearest-call'
 import { argsOf, type CallRecord } from '../ledger/record'
 import { mostAlike, runnerDiff } from '../report/difference'
-import type { Report } from '../report/errors'
+import { messageOf, type Report } from '../report/errors'
 import { listing, type Row } from '../report/listing'
 import { printCall } from '../report/print'
 import { here, locate } from '../report/site'
@@ -80,19 +80,33 @@ export function unexpectedCall(
   return { message, actual, expected }
 }
 
-export function tooManyCalls(state: ExpectationState, record: CallRecord): Report {
-  const rule = state.forbids && state.pattern.length === 0 ? state.double.name() : describeRule(state)
+export function brokenMatcher(rule: Rule, record: CallRecord, error: unknown): Report {
   const message = paragraphs(
-    lines(`${state.max === 0 ? 'Forbidden call' : 'One call too many'}: ${describeCall(record)}`, calledAt()),
+    lines(`Could not match the call ${describeCall(record)}`, calledAt()),
+    lines(`A matcher in ${describeRule(rule)} threw: ${messageOf(error)}`, declaredAt(rule)),
+  )
+  return { message }
+}
+
+/** `full` are the matching expectations, none of which has room; the last speaks for them. */
+export function tooManyCalls(full: readonly ExpectationState[], record: CallRecord): Report {
+  const state = full.at(-1)!
+  const rule = state.forbids && state.pattern.length === 0 ? state.double.name() : describeRule(state)
+  const earlier = full.flatMap(({ calls }) => calls).sort((a, b) => a.order - b.order)
+  const allowance =
+    full.length > 1 ? `${timesText(earlier.length)} by ${full.length} expectations` : describeCount(state)
+  const isForbidden = earlier.length === 0
+  const message = paragraphs(
+    lines(`${isForbidden ? 'Forbidden call' : 'One call too many'}: ${describeCall(record)}`, calledAt()),
     lines(
-      state.max === 0
+      isForbidden
         ? `${rule} was expected never to be called.`
-        : `${rule} was expected ${describeCount(state)}, and this is call ${state.calls.length + 1}.`,
+        : `${rule} was expected ${allowance}, and this is call ${earlier.length + 1}.`,
       declaredAt(state),
     ),
-    state.calls.length > 0 && listCalls('Its calls', [...state.calls, record], [record]),
+    !isForbidden && listCalls('Its calls', [...earlier, record], [record]),
   )
-  return { message, actual: state.calls.length + 1, expected: state.max }
+  return { message, actual: earlier.length + 1, expected: earlier.length }
 }
 
 export function wrongOrder(

@@ -1,8 +1,15 @@
 import { activity, entryMethods, inside, outside } from '../activity'
 import { currentScope } from '../scope/current'
-import { preserveProperty } from '../scope/patch'
+import { isPatched, preserveProperty } from '../scope/patch'
 import { ownValue, type Scope } from '../scope/scope'
-import { findDescriptor, isMockObject, isPlainObject, mockObjects, type AnyFunction } from '../values'
+import {
+  findDescriptor,
+  isMockObject,
+  isPlainObject,
+  lineage,
+  mockObjects,
+  type AnyFunction,
+} from '../values'
 import { createDouble } from './create'
 import { doubleMethods } from './methods'
 import { behaviourIn, coreOf } from './model'
@@ -19,6 +26,7 @@ export interface MockSpec {
   /** Its members have members of their own. */
   readonly deep?: boolean
   readonly parent?: object
+  readonly madeIn: unknown
 }
 
 /** An object whose methods are doubles, each made when it is first read. */
@@ -45,8 +53,10 @@ function withMembers<T extends object>(target: T, spec: MockSpec): T {
   const absent = new Set<PropertyKey>()
   const isNested = typeof target === 'function'
   const base: object = isNested ? doubleMethods : Object.prototype
+  const isOverridden = (key: PropertyKey): boolean =>
+    key !== 'constructor' && lineage(spec.prototype ?? {}).some((owner) => Object.hasOwn(owner, key))
   const isBuiltIn = (key: PropertyKey): boolean =>
-    key in base || Object.hasOwn(isNested ? base : Object.getPrototypeOf(target), key)
+    (key in base && !isOverridden(key)) || Object.hasOwn(isNested ? base : Object.getPrototypeOf(target), key)
 
   const offers = (key: PropertyKey): boolean => {
     // Jest takes a function with `calls.all` for a Jasmine spy.
@@ -86,8 +96,8 @@ function withMembers<T extends object>(target: T, spec: MockSpec): T {
       return Reflect.defineProperty(mock, key, Object.hasOwn(target, key) ? { value } : dataProperty(value))
     },
     defineProperty: (_, key, descriptor) =>
-      beforeChange(target, spec, key) && Reflect.defineProperty(target, key, descriptor),
-    deleteProperty: (_, key) => beforeChange(target, spec, key) && Reflect.deleteProperty(target, key),
+      beforeChange(mock, target, spec, key) && Reflect.defineProperty(target, key, descriptor),
+    deleteProperty: (_, key) => beforeChange(mock, target, spec, key) && Reflect.deleteProperty(target, key),
   })
   mockObjects.set(mock, { name: spec.name, parent: spec.parent })
 
@@ -112,11 +122,11 @@ function isConfigured(member: object): boolean {
 }
 
 /** What a test assigns to an outer scope's mock ends with that test. Our own patches undo themselves. */
-function beforeChange(target: object, { scope: home, name }: MockSpec, key: PropertyKey): true {
+function beforeChange(mock: object, target: object, { scope: home, name }: MockSpec, key: PropertyKey): true {
   if (activity.entry) return true
   return inside(beforeChange, () => {
     const run = currentScope()?.run
-    if (!run || run === home.run || run.closed) return true
+    if (!run || run === home.run || run.closed || isPatched(mock, key)) return true
     const preserved = ownValue(run, target, () => new Set<PropertyKey>())
     if (!preserved.has(key)) preserveProperty(run, target, key, () => `${name}.${String(key)}`)
     preserved.add(key)
@@ -136,6 +146,7 @@ function createMember(mock: object, spec: MockSpec, key: PropertyKey, members?: 
     fallback: spec.fallback,
     holder: mock,
     otherwise: spec.otherwise,
+    madeIn: spec.madeIn,
     model: spec.prototype && findDescriptor(spec.prototype, key)!.value,
     wrap: spec.deep ? (fn) => withMembers(fn, nested) : undefined,
   }).fn

@@ -3,6 +3,7 @@ import { ledgerOf, usageOf, type Usage } from '../ledger/ledger'
 import type { CallRecord } from '../ledger/record'
 import { valueAtCall } from '../ledger/snapshot'
 import { unsharedScope } from '../scope/current'
+import { showingValues } from '../values'
 import type { DoubleCore } from './model'
 import type { MockResult, MockSettledResult, MockState } from './types'
 
@@ -51,6 +52,9 @@ function settledResultOf(record: CallRecord): MockSettledResult {
   }
 }
 
+const shownResult = (record: CallRecord): MockResult => showingValues(resultOf(record))
+const shownSettledResult = (record: CallRecord): MockSettledResult => showingValues(settledResultOf(record))
+
 /** The arrays are live, as a native mock's are: one that a test has kept goes on growing. */
 function createView({ calls: records }: Pick<Usage, 'calls'>): View {
   const columns = new Map<(record: CallRecord) => unknown, unknown[]>()
@@ -70,10 +74,10 @@ function createView({ calls: records }: Pick<Usage, 'calls'>): View {
       return state.calls[records.length - 1]
     },
     get results() {
-      return column(resultOf)
+      return column(shownResult)
     },
     get settledResults() {
-      return column(settledResultOf)
+      return column(shownSettledResult)
     },
     get contexts() {
       return records.map(contextOf)
@@ -97,5 +101,5 @@ function liveArguments(record: CallRecord): unknown[] {
     const set = (value: unknown): void => void Object.defineProperty(args, i, { value, writable: true })
     Object.defineProperty(args, i, { get, set, enumerable: true, configurable: true })
   })
-  return args
+  return record.snapshots ? showingValues(args) : args
 }

@@ -3,7 +3,7 @@ import { compareMocksByIdentity } from '../equality'
 import { misuse } from '../report/errors'
 import { ANYTHING, checkOptions, checkValue, TEXT } from '../report/options'
 import { print } from '../report/print'
-import { declaringScope } from '../scope/current'
+import { declaringScope, describeBody } from '../scope/current'
 import { isObject, isPlainObject } from '../values'
 import { createMockObject, type MockSpec } from './mock-object'
 import type { ClassOf, DeepMembers, DeepMock, FakeOptions, Members, Mock } from './types'
@@ -29,6 +29,7 @@ function create(kind: 'mock' | 'fake' | 'deepMock', args: unknown[]): object {
     scope: declaringScope(where),
     name: (Class ? Class.name : (first as string | undefined)) || (kind === 'fake' ? 'fake' : 'mock'),
     fallback: kind === 'fake' ? 'lenient' : 'strict',
+    madeIn: describeBody(),
     members,
     prototype: Class?.prototype,
     otherwise: (options as FakeOptions | undefined)?.otherwise,
@@ -46,6 +47,9 @@ function create(kind: 'mock' | 'fake' | 'deepMock', args: unknown[]): object {
  * gateway.authorize.expects(100).resolves('auth_1')
  */
 export function mock<T extends object>(Class: ClassOf<T>, members?: NoInfer<Members<T>>): Mock<T>
+// With no type argument, `T` comes from where the mock is going if it can, and else from the members.
+export function mock<T extends object = never>(name: string, members: NoInfer<Members<T>>): Mock<T>
+export function mock<T extends object = never>(members: NoInfer<Members<T>>): Mock<T>
 export function mock<T extends object>(name?: string, members?: Members<T>): Mock<T>
 export function mock<T extends object>(members: Members<T>): Mock<T>
 export function mock(...args: unknown[]): object {
@@ -63,6 +67,12 @@ export function fake<T extends object>(
   members?: NoInfer<Members<T>>,
   options?: FakeOptions,
 ): Mock<T>
+export function fake<T extends object = never>(
+  name: string,
+  members: NoInfer<Members<T>>,
+  options?: FakeOptions,
+): Mock<T>
+export function fake<T extends object = never>(members: NoInfer<Members<T>>, options?: FakeOptions): Mock<T>
 export function fake<T extends object>(name?: string, members?: Members<T>, options?: FakeOptions): Mock<T>
 export function fake<T extends object>(members: Members<T>, options?: FakeOptions): Mock<T>
 export function fake(...args: unknown[]): object {

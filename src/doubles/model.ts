@@ -3,7 +3,7 @@ import type { Ledger } from '../ledger/ledger'
 import { callees, type Callee, type CallRecord } from '../ledger/record'
 import { misuse } from '../report/errors'
 import type { Site } from '../report/site'
-import { declaringScope } from '../scope/current'
+import { declaringScope, describeBody, reachesOtherDescribes } from '../scope/current'
 import type { Patch } from '../scope/patch'
 import { describeScope, ownValue, scoped, type Scope } from '../scope/scope'
 import type { AnyFunction } from '../values'
@@ -12,7 +12,7 @@ import type { AnyFunction } from '../values'
 export interface DoubleCore extends Callee {
   readonly defaultName: () => string
   /** The function it stands in for, if there is one to run. */
-  readonly real: (() => AnyFunction) | undefined
+  real: (() => AnyFunction) | undefined
   readonly isAsync: boolean
   /** What a fake's method gives when it has no answer. */
   readonly otherwise: unknown
@@ -20,6 +20,8 @@ export interface DoubleCore extends Callee {
   readonly isBuiltin: boolean
   /** The signal by which a caller gives up on a delayed answer, which then rejects with its reason. */
   readonly signalOf: ((args: readonly unknown[]) => AbortSignal | undefined) | undefined
+  /** The describe body that made it, which alone may configure it before the tests run. */
+  readonly madeIn: unknown
   /** The scope that declared it; the latest, if concurrent tests share it. */
   home: Scope
   placement: Placement | undefined
@@ -131,6 +133,8 @@ export function editBehaviour(
   what: string,
   scope: Scope = declaringScope(what),
 ): Behaviour {
+  const body = describeBody()
+  if (body && body !== double.madeIn) throw reachesOtherDescribes(`${double.name()}.${what}`)
   return ownValue<Behaviour>(scope, double, (inherited) => {
     if (!inherited) {
       const state = double.home.closed

@@ -147,6 +147,6 @@ export function callingBack(args: readonly unknown[], delay: number | undefined)
     const callBack = (): void => void apply(callback, undefined, args)
     if (delay === undefined) realTimers.queueMicrotask(callBack)
     else after(invocation, delay, callBack)
-    return undefined
+    return invocation.double.isAsync ? Promise.resolve() : undefined
   }
 }

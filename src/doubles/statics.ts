@@ -1,11 +1,10 @@
 import { isNativeMock } from '../ledger/steps'
-import { currentScope } from '../scope/current'
 import { lineage, type AnyFunction, type Fields } from '../values'
 import { doubleMethods } from './methods'
-import { behaviourIn, type DoubleCore } from './model'
+import type { DoubleCore } from './model'
+import { CUSTOM_PROMISIFY, promiseFormOf } from './promisify'
 
 const NOT_STATICS = new Set<PropertyKey>(['name', 'length', 'prototype', 'arguments', 'caller'])
-const CUSTOM_PROMISIFY = Symbol.for('nodejs.util.promisify.custom')
 // As written, and as compilers rewrite them.
 const USES_PRIVATE_MEMBER = /\.#\w|PrivateField|_private_|__private|assertClassBrand/
 
@@ -27,6 +26,17 @@ export function imitate(double: DoubleCore, model: AnyFunction): void {
       forward(double, model as unknown as Fields, key, Object.getOwnPropertyDescriptor(owner, key)!)
     }
   }
+  const isClass = Object.getOwnPropertyDescriptor(model, 'prototype')?.writable === false
+  if (isClass && double.real) Object.setPrototypeOf(fn, laterStatics(fn, model))
+}
+
+/** A class may get more statics as it runs, such as a cached instance. */
+function laterStatics(fn: AnyFunction, model: AnyFunction): object {
+  return new Proxy(Object.create(doubleMethods), {
+    get: (methods, key, receiver) => Reflect.get(key in methods ? methods : model, key, receiver),
+    set: (methods, key, value, receiver) =>
+      Reflect.set(methods, key, value, receiver === fn && !(key in methods) ? model : receiver),
+  })
 }
 
 /** A static such as `assert.throws` wins over our method of that name, since the code under test needs it. */
@@ -45,11 +55,8 @@ function forward(
 ): void {
   let get = (): unknown => model[key]
   if (key === CUSTOM_PROMISIFY) {
-    // This form calls the real function directly, so it is offered only while the real one would run anyway.
-    get = () => {
-      const behaviour = behaviourIn(currentScope(), double)
-      return behaviour?.fallback === 'real' && behaviour.answers.length === 0 ? model[key] : undefined
-    }
+    const promiseForm = promiseFormOf(double, model[key] as AnyFunction)
+    get = () => promiseForm
   } else if (
     typeof value === 'function' &&
     USES_PRIVATE_MEMBER.test(Function.prototype.toString.call(value))

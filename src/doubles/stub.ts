@@ -3,15 +3,15 @@ import type { Callable } from '../ledger/argument-types'
 import { misuse } from '../report/errors'
 import { checkValue, oneOf, TEXT } from '../report/options'
 import { print } from '../report/print'
-import { declaringScope, patchingScope } from '../scope/current'
+import { currentScope, declaringScope, patchingScope } from '../scope/current'
 import { allOrNothing } from '../scope/lifecycle'
 import { KEY, TARGET } from '../scope/replace'
 import { findDescriptor, lineage, tagOf, type AnyFunction, type Fields } from '../values'
 import { addAnswer } from './answers'
 import { createDouble } from './create'
 import { doubleAt, type Accessor, type Member } from './member'
-import { editBehaviour, type DoubleCore } from './model'
-import { running } from './responses'
+import { behaviourIn, coreOf, editBehaviour, type DoubleCore } from './model'
+import { callingThrough, running } from './responses'
 import type { Double, MethodKey, Mock, StubEntries, StubsOf } from './types'
 import { watchStub } from './unused'
 
@@ -29,7 +29,9 @@ function patchAll(where: string, members: readonly Member[]): DoubleCore[] {
     const isSpy = members[i]!.verb === 'spy on'
     // A mock's member has no real function, and stays as strict as it was.
     if (double.real) behaviour.fallback = isSpy ? 'real' : 'nothing'
-    if (!isSpy) watchStub(scope, double)
+    if (isSpy) return
+    behaviour.answers = behaviour.answers.filter(({ owner, respond }) => owner || respond !== callingThrough)
+    watchStub(scope, double)
   })
   return doubles
 }
@@ -122,20 +124,25 @@ export function spyAll<T extends object>(object: T): Mock<T> {
     checkValue('spyAll()', 'the argument', object, TARGET)
     // Getters are left alone, but for a module's: those are its exports.
     const isModule = tagOf(object) === 'Module' || findDescriptor(object, '__esModule')?.value === true
-    const isMethod = (key: string): boolean =>
+    const isMethod = (key: PropertyKey): boolean =>
       key !== 'constructor' &&
       typeof (isModule ? (object as Fields)[key] : findDescriptor(object, key)?.value) === 'function'
-    const keys = [...new Set(lineage(object).flatMap((owner) => Object.getOwnPropertyNames(owner)))].filter(
-      isMethod,
-    )
+    const keys = [...new Set(lineage(object).flatMap((owner) => Reflect.ownKeys(owner)))].filter(isMethod)
     if (keys.length === 0) {
       throw misuse(
         `spyAll(): ${print(object)} has no methods to spy on. If it makes them on demand, name each: spy(object, 'method').`,
       )
     }
+    // What the test has stubbed by name must not start running because of a blanket spy.
+    const isUnclaimed = (key: PropertyKey): boolean => {
+      const double = coreOf(Object.getOwnPropertyDescriptor(object, key)?.value)
+      return !double || behaviourIn(currentScope(), double)?.restored !== false
+    }
     patchAll(
       'spyAll()',
-      keys.map((key) => ({ verb: 'spy on', target: object, key, spelling: { form: 'whole' } })),
+      keys
+        .filter(isUnclaimed)
+        .map((key) => ({ verb: 'spy on', target: object, key, spelling: { form: 'whole' } })),
     )
     return object as Mock<T>
   })

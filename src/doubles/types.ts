@@ -40,10 +40,15 @@ type ValueThenOptions<Value, Options> = undefined extends Value
 
 type Implementation<S extends Signature> = S extends unknown ? (...args: S['args']) => S['result'] : never
 
+/** One function for all the overloads. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a signature does not say what `this` will be
+type AnyImplementation<S extends Signature> = (this: any, ...args: S['args']) => S['result']
+
+/** All of a callback's arguments, or the error alone. */
 type CallbackArguments<Argument> = unknown extends Argument
   ? unknown[]
   : Argument extends (...args: infer Args) => unknown
-    ? Args
+    ? Args | [Args[0]]
     : never
 
 /** Each returns what it was called on. Limited answers go first, oldest first; then the newest unlimited one. */
@@ -57,7 +62,7 @@ export interface Answers<S extends Signature> {
   /** @example stub(api, 'load').rejects(new Error('down'), { times: 2 }).resolves(user) */
   rejects(error: IfAsync<S['result'], unknown>, options?: AnswerOptions): this
   /** @example stub(prices, 'of').does((sku) => sku.length) */
-  does(fn: (...args: S['args']) => S['result'], options?: AnswerOptions): this
+  does(fn: AnyImplementation<S>, options?: AnswerOptions): this
   does(fn: Implementation<S>, options?: AnswerOptions): this
   /** Runs the real function. */
   callsThrough(options?: AnswerOptions): this
@@ -127,8 +132,8 @@ export interface FamiliarMethods<S extends Signature> {
   mockResolvedValueOnce(value: Resolved<S['result']>): this
   mockRejectedValue(error: IfAsync<S['result'], unknown>): this
   mockRejectedValueOnce(error: IfAsync<S['result'], unknown>): this
-  mockImplementation(fn?: (...args: S['args']) => S['result']): this
-  mockImplementationOnce(fn: (...args: S['args']) => S['result']): this
+  mockImplementation(fn?: AnyImplementation<S>): this
+  mockImplementationOnce(fn: AnyImplementation<S>): this
   mockReturnThis(): this
   mockClear(): this
   mockReset(): this

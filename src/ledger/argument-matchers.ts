@@ -108,8 +108,8 @@ export function instanceOf<T>(Class: { prototype: T }, fields?: NoInfer<DeepPart
   return inside(instanceOf, () => {
     checkValue('instanceOf()', 'the class', Class, FUNCTION)
     checkValue('instanceOf()', 'the fields', fields, [
-      'an object',
-      (value) => value === undefined || isObject(value),
+      'an object literal',
+      (value) => value === undefined || isPlainObject(value),
     ])
     const type = Class as unknown as new () => T
     const describe = (): string => `instanceOf(${type.name}${fields ? `, ${print(fields)}` : ''})`

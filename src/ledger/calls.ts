@@ -3,9 +3,10 @@ import { FULL, print } from '../report/print'
 import { locate } from '../report/site'
 import { describeEvent, eventsOf } from './events'
 import { argsOf, type CallOutcome, type CallRecord } from './record'
+import type { StepDescription } from './steps'
 import { selectCalls, type Subject } from './subjects'
 import type { Callable, SignatureOf } from './argument-types'
-import type { AnyFunction } from '../values'
+import { showingValues, type AnyFunction } from '../values'
 
 /** One call in the ledger. It is a live view: a pending call shows its outcome once it has one. */
 export interface Call<Args extends unknown[] = unknown[]> {
@@ -25,7 +26,11 @@ export interface Call<Args extends unknown[] = unknown[]> {
 }
 
 /** The call of a double is typed from its signature. */
-export type CallOf<S> = S extends AnyFunction ? Call<SignatureOf<Extract<S, Callable>>['args']> : Call
+export type CallOf<S> = S extends AnyFunction
+  ? Call<SignatureOf<Extract<S, Callable>>['args']>
+  : S extends StepDescription<infer Args>
+    ? Call<Args>
+    : Call
 
 const views = new WeakMap<CallRecord, Call>()
 
@@ -56,8 +61,7 @@ function createView(record: CallRecord): Call {
     },
     ...(record.time !== undefined && { time: record.time }),
   }
-  // Or `console.log` would show [Getter] for most of it.
-  return Object.defineProperty(view, Symbol.for('nodejs.util.inspect.custom'), { value: () => ({ ...view }) })
+  return showingValues(view)
 }
 
 /**

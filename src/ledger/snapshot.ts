@@ -146,8 +146,8 @@ export function valueAtCall(snapshot: Snapshot): unknown {
 }
 
 /** A copy of plain data, by the same rules and within the same budget as an argument's. */
-export function copyData<T>(value: T, classes?: Classes): T {
-  const taken = snapshot(value, testBudget(), classes)
+export function copyData<T>(value: T): T {
+  const taken = snapshot(value, testBudget(), undefined)
   return taken ? (rebuild(taken.notes) as T) : value
 }
 

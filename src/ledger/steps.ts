@@ -2,7 +2,8 @@ import { inside } from '../activity'
 import { host } from '../host'
 import { misuse } from '../report/errors'
 import { print, printCall } from '../report/print'
-import { isObject, type AnyFunction } from '../values'
+import { currentScope } from '../scope/current'
+import { isMockObject, isObject, type AnyFunction } from '../values'
 import type { ArgumentPattern, Callable, SignatureOf } from './argument-types'
 import { acceptsAnything, ANY_ARGUMENTS, checkPattern, matchesArguments, type Pattern } from './arguments'
 import { currentCalls, looseRecord } from './ledger'
@@ -11,8 +12,10 @@ import { argsOf, callees, type Callee, type CallRecord } from './record'
 export type Moment = 'called' | 'resolved' | 'rejected' | 'settled'
 
 /** What `call`, `anyOrder`, `resolved`, `rejected` and `settled` give. */
-export interface StepDescription {
+export interface StepDescription<Args extends unknown[] = unknown[]> {
   readonly kind: 'callbook.step'
+  /** Never there at run time: it carries the type of the call's arguments. */
+  readonly args?: Args
 }
 
 /** A double or native mock (with any arguments), or a description of a call. */
@@ -58,7 +61,9 @@ export function checkRecorded(where: string, what: string, value: unknown): AnyF
   const hint =
     typeof value === 'function'
       ? 'Its calls are not recorded: stub or spy it first, and check that it has not been restored.'
-      : 'Pass the function itself, as in Email.send, or call(Email.send, …) to give arguments.'
+      : isObject(value) && 'atLeast' in value && !isMockObject(value)
+        ? 'An expectation is ordered before the calls, with inOrder(…).'
+        : 'Pass the function itself, as in Email.send, or call(Email.send, …) to give arguments.'
   throw misuse(`${where}: ${what} is ${print(value)}, which is not a double or a mock function.\n${hint}`)
 }
 
@@ -110,7 +115,10 @@ export function recordsOf(functions: ReadonlySet<AnyFunction>): CallRecord[] {
       "Doubles and the runner's own mocks can be ordered together only with 'callbook/setup' in setupFiles.",
     )
   }
-  return [...ours, ...natives.flatMap(nativeRecords)].sort((a, b) => a.order - b.order)
+  // A native mock keeps the calls of earlier tests.
+  const since = host.runner ? (currentScope()?.run.openedAt ?? 0) : 0
+  const theirs = natives.flatMap(nativeRecords).filter(({ order }) => order > since)
+  return [...ours, ...theirs].sort((a, b) => a.order - b.order)
 }
 
 function nativeRecords(fn: NativeMock): CallRecord[] {
@@ -138,7 +146,7 @@ function nativeRecords(fn: NativeMock): CallRecord[] {
 export function call<F extends Callable>(
   fn: F,
   ...args: ArgumentPattern<SignatureOf<F>['args']>
-): StepDescription
+): StepDescription<SignatureOf<F>['args']>
 export function call(fn: unknown, ...args: unknown[]): StepDescription {
   return inside(call, () =>
     described([

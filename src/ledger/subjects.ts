@@ -13,7 +13,11 @@ export type Selector = (record: CallRecord) => boolean
 const MAX_NESTING = 4
 
 /** Picks the calls to an object's doubles: nested ones, those made later, and those restored since, too. */
-export function selectMembers(where: string, subject: object): Selector {
+export function selectMembers(
+  where: string,
+  subject: object,
+  onNativeMock?: (fn: AnyFunction) => void,
+): Selector {
   const holders = new Set<object>()
   const inherited = new Set<object>()
   // A deep mock's member is both a double and an object of doubles.
@@ -29,6 +33,10 @@ export function selectMembers(where: string, subject: object): Selector {
       for (const key of Reflect.ownKeys(owner)) {
         const { value, get, set } = Object.getOwnPropertyDescriptor(owner, key) ?? {}
         for (const part of [value, get, set]) if (callees.has(part)) members.add(part)
+        if (onNativeMock && isNativeMock(value)) {
+          members.add(value)
+          onNativeMock(value)
+        }
         if (isMockObject(value) || (owner === object && depth < MAX_NESTING && isNamespace(value)))
           visit(value, depth + 1)
       }
@@ -73,7 +81,7 @@ export function selectCalls(where: string, subjects: readonly unknown[]): readon
       isStepDescription(subject) ||
       isNativeMock(subject) ||
       (callees.has(subject as object) && !isMockObject(subject))
-    if (!isStep && isReference(subject)) return selectMembers(where, subject)
+    if (!isStep && isReference(subject)) return selectMembers(where, subject, (fn) => functions.add(fn))
     const atoms = atomsOf(where, `subject ${i + 1}`, subject)
     for (const { fn } of atoms) functions.add(fn)
     return (record) => atoms.some((atom) => hasReached(atom, record) && concerns(atom, record))

@@ -5,7 +5,7 @@ import { checkOptions, MILLISECONDS, wholeNumber } from '../report/options'
 import { here, type Site } from '../report/site'
 import { paragraphs, timesText } from '../report/text'
 import { declaringScope } from '../scope/current'
-import { addCheck } from '../scope/problems'
+import { mustBeAwaited } from '../scope/problems'
 import { onEnd } from '../scope/scope'
 import { realTimers } from '../timers'
 import { viewOf, type Call, type CallOf } from './calls'
@@ -49,7 +49,8 @@ export function waitForCall(step: Step, options?: WaitOptions): Promise<Call> {
     const [atom, ...others] = atomsOf('waitForCall()', 'the step', step)
     if (others.length > 0)
       throw misuse('waitForCall() gives one call. For several, use Promise.all over a wait for each.')
-    return wait(atom!, options?.times ?? 1, options?.timeout ?? 1000, here())
+    const waiting = wait(atom!, options?.times ?? 1, options?.timeout ?? 1000, here())
+    return mustBeAwaited(`waitForCall(${describeAtom(atom!)})`, waiting)
   })
 }
 
@@ -105,8 +106,6 @@ function wait(atom: Atom, times: number, timeout: number, site: Site): Promise<C
     timers[0] = realTimers.setTimeout(giveUp, Math.min(timeout, LONGEST_TIMER))
     poll()
     onEnd(scope, stop)
-    const message = `waitForCall(${describeAtom(atom)}) was still waiting when its scope ended. Is an await missing?`
-    addCheck(scope, { atEndOnly: true, problem: () => (waiting ? failure({ message }, site) : undefined) })
   })
 }
 

@@ -20,6 +20,10 @@ function fieldsToCompare(
     return isPlainObject(sample) && !inverse ? { keys: enumerableKeys(sample), wanted: sample } : undefined
   }
   const tag = tagOf(expected)
+  if (tag === 'Uint8Array' && tagOf(actual) === tag) {
+    const index = commonPrefix(actual as unknown as Uint8Array, expected as unknown as Uint8Array)
+    return { keys: [index], wanted: expected }
+  }
   const hasFields = tag === tagOf(actual) && (tag === 'Object' || tag === 'Array')
   return hasFields ? { keys: keysOfBoth(expected, actual), wanted: expected } : undefined
 }
@@ -51,7 +55,7 @@ export function mostAlike<T>(candidates: readonly T[], score: (candidate: T) => 
   return best
 }
 
-function commonPrefix(a: string, b: string): number {
+function commonPrefix(a: ArrayLike<unknown>, b: ArrayLike<unknown>): number {
   let length = 0
   while (length < a.length && a[length] === b[length]) length++
   return length

@@ -60,7 +60,8 @@ function printReference(value: Fields, printer: Printer): string {
   const tag = tagOf(value)
   if (tag === 'Date') return `Date(${(value.toJSON as () => string | null)() ?? 'invalid'})`
   if (tag === 'RegExp') return String(value)
-  if (tag === 'URL') return `URL(${value.href})`
+  if (tag === 'URL' || tag === 'URLSearchParams') return `${tag}(${String(value)})`
+  if (tag === 'Request') return `Request(${value.method} ${value.url})`
   if (tag === 'Error' || tag === 'DOMException') return `${value.name}(${printAt(value.message, printer)})`
   // Async hooks put their own symbols on promises, and a signal's fields are private.
   if (tag === 'Promise' || tag === 'AbortSignal') return tag

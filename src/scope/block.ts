@@ -56,13 +56,14 @@ export function runBlock<T>(block: Scope, fn: () => T): BlockResult<T> {
  * Gives what `fn` declares to the whole file. It is for module-mock factories, which may first run inside a test.
  *
  * @example
- * vi.mock('./mailer', () => fileScope(() => ({ send: stub('send') })))
+ * const mailerFactory = () => fileScope(() => ({ send: stub('send') }))
  */
 export function fileScope<T>(fn: () => T): T {
   return inside(fileScope, () => {
     checkValue('fileScope()', 'the argument', fn, FUNCTION)
     const outerLane = currentLane()
     const lease = leaseLane(chainOf(declaringScope('fileScope()')).at(-1))
+    lease.lane.caller = outerLane
     const giveUp = (): void => {
       lease.lane.successor = outerLane
       lease.release()

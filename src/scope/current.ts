@@ -34,6 +34,12 @@ export function currentScope(): Scope | undefined {
   return currentLane().scope
 }
 
+/** The scope that a call belongs to. Code that a `fileScope` factory runs is still the test's. */
+export function callingScope(): Scope | undefined {
+  const { scope, caller } = currentLane()
+  return caller && scope?.kind === 'file' ? caller.scope : scope
+}
+
 export interface LaneLease {
   readonly lane: Lane
   /** Runs `body`, and all the async work it starts, in the lane. */
@@ -113,15 +119,25 @@ export function declaringScope(what: string): Scope {
   return scope
 }
 
+/** The describe whose body is running, if a declaration made now would come from there. */
+export function describeBody(): unknown {
+  return (
+    (currentScope()?.kind === 'file' && currentLane() === mainLane && host.runner?.inDescribeBody()) ||
+    undefined
+  )
+}
+
+export function reachesOtherDescribes(what: string): Error {
+  return misuse(
+    `${what} was called in a describe body, which runs before any test, so it would reach the other describes too.\n` +
+      'Move it into beforeEach (or beforeAll) in that describe.',
+  )
+}
+
 /** The scope for a declaration that changes something outside the library. */
 export function patchingScope(what: string): Scope {
   const scope = declaringScope(what)
-  if (scope.kind === 'file' && currentLane() === mainLane && host.runner?.inDescribeBody()) {
-    throw misuse(
-      `${what} was called in a describe body, which runs before any test, so it would reach the other describes too.\n` +
-        'Move it into beforeEach (or beforeAll) in that describe.',
-    )
-  }
+  if (describeBody()) throw reachesOtherDescribes(what)
   return scope
 }
 

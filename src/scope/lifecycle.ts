@@ -1,4 +1,5 @@
 import { inside } from '../activity'
+import { host, nextOrder } from '../host'
 import { misuse } from '../report/errors'
 import { currentLane } from './current'
 import { guardOuterPatches } from './patch'
@@ -42,6 +43,7 @@ export function openScope(kind: ScopeKind, options: OpenOptions = {}): Scope {
       run: parent?.run as Scope,
       identity: options.identity ?? parent?.identity,
       concurrent: Boolean(options.concurrent || parent?.concurrent),
+      openedAt: host.isImported && (kind === 'test' || options.isolated) ? nextOrder() : 0,
       children: new Set(),
       undo: [],
       values: new Map(),

@@ -32,6 +32,10 @@ function stackOf({ target, key }: Patch): Patch[] {
   return stack
 }
 
+export function isPatched(target: object, key: PropertyKey): boolean {
+  return Boolean(stacks.get(target)?.get(key)?.length)
+}
+
 export function writeProperty(target: object, key: PropertyKey, descriptor: Descriptor): void {
   if (descriptor) Object.defineProperty(target, key, descriptor)
   else delete (target as Record<PropertyKey, unknown>)[key]
@@ -80,7 +84,7 @@ function setSuspended(patch: Patch, suspended: boolean): void {
     if (!layer.suspended) descriptor = layer.change(descriptor)
   }
   restoring(patch, () => {
-    if (suspended && yieldToRunner(target, key, ours?.value, descriptor?.value)) {
+    if (suspended && yieldToRunner(target, key, ours, descriptor)) {
       if (patch === top) patch.beneath = Object.getOwnPropertyDescriptor(target, key)
       return
     }
@@ -112,7 +116,7 @@ export function preserveProperty(scope: Scope, target: object, key: PropertyKey,
     )
       return
     restoring({ target, key, name, change: () => before }, () => {
-      if (!yieldToRunner(target, key, before?.value, before?.value)) writeProperty(target, key, before)
+      if (!yieldToRunner(target, key, before, before)) writeProperty(target, key, before)
     })
   })
 }

@@ -1,7 +1,9 @@
 import { inside } from '../activity'
 import { combine, failure, messageOf, type Report } from '../report/errors'
+import { here } from '../report/site'
 import { paragraphs } from '../report/text'
-import { declaringScope } from './current'
+import { isObject } from '../values'
+import { currentScope, declaringScope } from './current'
 import { chainOf, type Check, type Scope } from './scope'
 
 // Code that catches and retries can make the same mistake without end.
@@ -18,10 +20,21 @@ export function addCheck(scope: Scope, check: Check): void {
   scope.checks.push(check)
 }
 
+/** An async assertion that is still running when its scope ends would never get to fail, so that fails the scope. */
+export function mustBeAwaited<T>(what: string, assertion: Promise<T>): Promise<T> {
+  const scope = currentScope()
+  const site = here()
+  let running = true
+  const message = `${what} was still waiting when its scope ended. Is an await missing?`
+  if (scope)
+    addCheck(scope, { atEndOnly: true, problem: () => (running ? failure({ message }, site) : undefined) })
+  return assertion.finally(() => (running = false))
+}
+
 /** Takes the violations that are not among the errors the user sees anyway. */
 export function takeSwallowed(scope: Scope, errors: readonly unknown[]): Error[] {
   // Compared as text, since Vitest keeps only a copy of an error, and code often wraps one in its own.
-  const seen = errors.map(messageOf)
+  const seen = errors.flatMap((error) => messagesOf(error))
   const swallowed: Error[] = []
   for (const error of scope.violations.splice(0)) {
     if (seen.some((message) => message.includes(error.message))) continue
@@ -36,11 +49,26 @@ export function takeSwallowed(scope: Scope, errors: readonly unknown[]): Error[]
   return swallowed
 }
 
+/** Wording a problem runs the user's matchers. If one throws, the scope must still end. */
+function problemOf(check: Check): Error | undefined {
+  try {
+    return check.problem()
+  } catch (error) {
+    return error as Error
+  }
+}
+
+/** The messages of an error and of its causes. */
+function messagesOf(error: unknown, depth = 0): string[] {
+  const cause = isObject(error) && depth < 5 ? error.cause : undefined
+  return [messageOf(error), ...(cause === undefined ? [] : messagesOf(cause, depth + 1))]
+}
+
 /** Runs the chosen checks, and forgets those that fail. */
 export function takeFailedChecks(scope: Scope, chosen: (check: Check) => boolean): Error[] {
   const problems: Error[] = []
   scope.checks = scope.checks.filter((check) => {
-    const problem = chosen(check) ? check.problem() : undefined
+    const problem = chosen(check) ? problemOf(check) : undefined
     if (problem) problems.push(problem)
     return !problem
   })

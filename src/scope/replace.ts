@@ -26,13 +26,24 @@ export function holding(
   return { value, writable: true, configurable: true, enumerable: beneath?.enumerable ?? enumerable }
 }
 
+/** A constant's type is its one value, which would allow no other. A union of literals is a choice, and stays one. */
+type Widened<T, All = T> = T extends string | number | boolean | bigint
+  ? [All] extends [T]
+    ? ReturnType<T['valueOf']>
+    : T
+  : T
+
 /**
  * Sets a constant, data property or global, present or not, until the scope ends.
  *
  * @example
  * replace(config, 'timeout', 10)
  */
-export function replace<T extends object, K extends keyof T>(target: T, key: K, value: T[K]): Restorable
+export function replace<T extends object, K extends keyof T>(
+  target: T,
+  key: K,
+  value: Widened<T[K]>,
+): Restorable
 export function replace<T extends object, K extends PropertyKey>(
   target: T,
   key: K extends keyof T ? never : T extends typeof globalThis ? K : never,
@@ -43,6 +54,11 @@ export function replace(target: object, key: PropertyKey, value: unknown): Resto
     checkValue('replace()', 'the target', target, TARGET)
     checkValue('replace()', 'the key', key, KEY)
     if (target === globalThis.process?.env) return setVariables('replace()', { [key]: value })
+    if (Array.isArray(target) && key === 'length') {
+      throw misuse(
+        "replace(): an array's length cannot give back the items it cut off. Replace the whole array instead.",
+      )
+    }
     const scope = exclusiveScope('replace()')
     const enumerable = findDescriptor(target, key)?.enumerable ?? true
     const patch: Patch = {

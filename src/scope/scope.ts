@@ -32,6 +32,8 @@ export interface Lane {
   scope: Scope | undefined
   /** Where work that was started in this lane belongs once the lane is given up. */
   successor?: Lane
+  /** The lane that its calls belong to, if this one only takes declarations. */
+  caller?: Lane
 }
 
 export interface Scope {
@@ -43,6 +45,8 @@ export interface Scope {
   readonly identity: Identity | undefined
   /** Other tests may be running at the same time. */
   readonly concurrent: boolean
+  /** Calls to native mocks with a lower order were made before this scope opened. */
+  readonly openedAt: number
   readonly children: Set<Scope>
   readonly undo: Undo[]
   readonly values: Map<unknown, unknown>

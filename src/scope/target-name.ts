@@ -1,6 +1,6 @@
 import { builtin, host } from '../host'
 import { frameOf, here, type Site } from '../report/site'
-import { classNameOf, isPlainObject, mockObjects, tagOf } from '../values'
+import { classNameOf, isPlainObject, isPrototype, mockObjects, tagOf } from '../values'
 
 // Taken at load, since a test may stub it.
 const readFile = builtin<{ readFileSync(path: string, encoding: 'utf8'): string }>('node:fs')?.readFileSync
@@ -36,8 +36,7 @@ function prefixOf(target: object): string | undefined {
   if (mockName) return `${mockName}.`
   if (typeof target === 'function')
     return target.name ? `${target.name === 'ClockDate' ? 'Date' : target.name}.` : undefined
-  const constructor: unknown = Object.getOwnPropertyDescriptor(target, 'constructor')?.value
-  if (typeof constructor === 'function' && constructor.prototype === target) return `${constructor.name}#`
+  if (isPrototype(target)) return `${target.constructor.name}#`
   if (target === globalThis.console) return 'console.'
   if (!isPlainObject(target)) {
     const className = classNameOf(target)

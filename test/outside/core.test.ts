@@ -83,12 +83,25 @@ describe.each(RUNNERS)('under %s', (runner) => {
     expect(titlesOf(run, 'passed')).toHaveLength(4)
   })
 
+  test("the library's own use of fs stays out of the ledger", async () => {
+    const run = await runFixture(runner, [fixture('built-in')])
+    expect(run.tests).toMatchObject([{ status: 'passed', messages: [] }])
+  })
+
   test('what jsdom does not let be patched is refused with a way that works', async () => {
     const config = runner === 'jest' ? { testEnvironment: 'jsdom' } : { environment: 'jsdom' }
     const run = await runFixture(runner, [fixture('dom')], { config })
     expect(run.tests.flatMap(({ messages }) => messages)).toEqual([])
     expect(titlesOf(run, 'passed')).toHaveLength(2)
   })
+})
+
+// Vitest rewrites the imports of any file whose text, comments included, looks like a call of its module mock.
+test('a linked package, which Vitest transforms, keeps its exports', async () => {
+  const run = await runFixture('vitest', [fixture('exports')], {
+    config: { server: { deps: { inline: [/dist/] } } },
+  })
+  expect(run.tests).toMatchObject([{ status: 'passed', messages: [] }])
 })
 
 test('with no runner, scope() and the standalone expect package are enough', async () => {

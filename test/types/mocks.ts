@@ -130,3 +130,16 @@ stub(Storage.prototype, 'setItem').expects('a', 'b')
 const asStorage: Storage = storage
 
 export { asFiles, asFs, asGateway, asNode, asResponse, asStorage, asStore }
+
+// The type may come from where the mock is going
+interface Users {
+  find(id: number): string
+  save(name: string): void
+}
+declare function serve(users: Users): void
+serve(fake({ find: (id) => `${id}` }))
+serve(mock('users', { find: () => 'kim' }))
+serve(fake())
+// @ts-expect-error still checked
+serve(fake({ find: () => 1 }))
+fake({ count: (): number => 1 }).count.returns(2)

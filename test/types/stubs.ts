@@ -127,7 +127,7 @@ call(rate, anyArgs)
 call(api.rate, 1)
 typeOf(calls(save)[0].args[0]).is<User>()
 typeOf(calls()[0].args).is<unknown[]>()
-typeOf(calls(api, call(rate, 'a'))[0].args).is<unknown[]>()
+typeOf(calls(api)[0].args).is<unknown[]>()
 typeOf((await waitForCall(save)).args[0]).is<User>()
 typeOf(save.mock.calls[0][0]).is<User>()
 
@@ -163,3 +163,20 @@ expect([rate]).toHaveBeenCalledInOrder({ exact: true })
 expect([rate]).toHaveBeenCalledInOrder({ exactly: true })
 // @ts-expect-error a flat sequence
 expect(rate).toHaveBeenCalledWithSequence([1])
+
+// Constants
+const LIMITS = { max: 3, on: true } as const
+declare const settings: { mode: 'fast' | 'safe'; retries?: 1 }
+replace(LIMITS, 'max', 10)
+replace(LIMITS, 'on', false)
+replace(settings, 'mode', 'safe')
+// @ts-expect-error a constant's kind
+replace(LIMITS, 'max', '10')
+// @ts-expect-error a choice stays one
+replace(settings, 'mode', 'other')
+
+rate.does(function () {
+  return this.limit
+})
+stub(api, 'read').callsBack([new Error()])
+typeOf((await waitForCall(call(save, anyArgs))).args[0]).is<User>()

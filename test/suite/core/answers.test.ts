@@ -1,4 +1,4 @@
-import { anyArgs, calls, scope, spy, stub } from 'callbook'
+import { anyArgs, calls, matching, scope, spy, stub } from 'callbook'
 import { errorOf, failureOf, lineOf, nextTurn, runner, swallow, withoutPlaces } from '../support'
 
 const error = new Error('down')
@@ -34,6 +34,12 @@ describe('each answer', () => {
     await nextTurn()
     expect(last).toHaveBeenCalledWithSequence([[null, 'text'], []])
     expect(first).not.toHaveBeenCalled()
+  })
+
+  test('callsBack on an async method still gives a promise', async () => {
+    await expect(
+      stub({ async each(_visit: () => void) {} }, 'each').callsBack()(() => {}),
+    ).resolves.toBeUndefined()
   })
 
   test('callsBack with nothing to call is a violation', () => {
@@ -160,6 +166,20 @@ describe('a stub with rules', () => {
     expect(failure.message).toMatch(new RegExp(`Called at .*${line}[^]*caught by the code under test`))
     expect(failure.stack!.split('\n').find((row) => /^\s+at /.test(row))).toContain('answers.test')
   })
+
+  test.each(['when', 'expects'] as const)(
+    'fails the test when a matcher in %s throws and the code catches that',
+    (method) => {
+      const message = failureOf(() => {
+        const send = stub('send')
+        send[method](matching((user: any) => user.role.isAdmin))
+        swallow(() => send({}))
+      })
+      expect(message).toMatch(
+        /Could not match the call send\({}\)[^]*A matcher in send\(matching\(.* threw: /,
+      )
+    },
+  )
 
   test('says when the matching rule has run out, or has no answer', () => {
     const callTwice = (answer: (rule: any) => void) =>

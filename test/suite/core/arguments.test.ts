@@ -266,7 +266,7 @@ describe('matching arguments', () => {
     [() => matches([[1]], [[anyArgs]]), 'anyArgs works only as the last argument'],
     [() => partial(1 as never), 'must be an object literal or an array'],
     [() => instanceOf(1 as never), 'the class must be a function'],
-    [() => instanceOf(Cart, 1 as never), 'the fields must be an object'],
+    [() => instanceOf(Error, new Error('a')), 'the fields must be an object literal'],
     [() => matching(1 as never), 'the predicate must be a function'],
   ])('refuses misuse %#', (misuse, message) => {
     expect(failureOf(misuse)).toContain(message)
@@ -286,6 +286,12 @@ describe('a near miss names the first difference', () => {
     [{ a: 1, extra: 2 }, { a: 1 }, ' at extra: expected undefined, received 2.'],
     [{ a: { b: 1 }, c: 1 }, partial({ a: { b: 2 } }), ' at a.b: expected 2, received 1.'],
     [{ a: 1 }, expect.objectContaining({ a: 2 }), ' at a: expected 2, received 1.'],
+    [Uint8Array.of(1, 2), Uint8Array.of(1, 3), ' at [1]: expected 3, received 2.'],
+    [
+      new URLSearchParams('a=1'),
+      new URLSearchParams('a=2'),
+      ': expected URLSearchParams(a=2), received URLSearchParams(a=1).',
+    ],
     [new Set([1]), new Set([2]), ': expected Set { 2 }, received Set { 1 }.'],
     [`${long}a`, `${long}b`, `: expected "…${'x'.repeat(20)}b", received "…${'x'.repeat(20)}a".`],
     [

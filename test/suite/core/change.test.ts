@@ -51,6 +51,58 @@ describe('toChangeValue', () => {
     expect(() => {}).not.toChangeValue(read)
   })
 
+  class Counter {
+    #count = 0
+    get count() {
+      return this.#count
+    }
+    add() {
+      this.#count++
+    }
+  }
+  class Bag {
+    #items: number[] = []
+    add() {
+      this.#items.push(1)
+    }
+    [Symbol.iterator]() {
+      return this.#items.values()
+    }
+  }
+  test.each<[string, () => unknown, (value: any) => unknown]>([
+    ['a URL', () => new URL('http://127.0.0.1/a'), (url) => (url.pathname = '/b')],
+    ['search parameters', () => new URLSearchParams(), (params) => params.set('a', '1')],
+    ['a proxy', () => new Proxy({ n: 1 }, {}), (proxy) => proxy.n++],
+    ['an error', () => new Error('a'), (error) => (error.message = 'b')],
+    ['a getter', () => ({ counter: new Counter() }), ({ counter }) => counter.add()],
+    ['an iterable', () => new Bag(), (bag) => bag.add()],
+    ['a map', () => new Map([['a', new Set()]]), (map) => map.get('a').add(1)],
+    ['bytes', () => new Uint8Array(1), (bytes) => bytes.fill(1)],
+    ['a cycle', () => ((list: unknown[]) => (list.push(list), list))([]), (list) => list.push(1)],
+  ])('sees inside %s', (_, create, change) => {
+    value = create()
+    expect(() => {}).not.toChangeValue(read)
+    expect(() => change(value)).toChangeValue(read)
+  })
+
+  test('refuses to say that an object whose state is hidden did not change', () => {
+    value = new (class Vault {
+      #secret = 1
+      turn() {
+        return this.#secret++
+      }
+    })()
+    expect(failureOf(() => expect(() => value.turn()).not.toChangeValue(read))).toContain(
+      'its state is hidden',
+    )
+  })
+
+  test('fails its scope when nobody awaited it', () => {
+    expect(failureOf(() => void expect(() => new Promise(() => {})).toChangeValue(() => 1))).toContain(
+      'toChangeValue() was still waiting',
+    )
+  })
+
   test('waits for an async action or read', async () => {
     value = 1
     await expect(async () => void (await null, value++)).toChangeValue(read, { by: 1 })

@@ -212,6 +212,16 @@ describe('the message', () => {
     )
   })
 
+  test('of one call too many counts the calls of all the expectations that match', () => {
+    const message = failureOf(() => {
+      const pay = stub('pay')
+      pay.expects(1)
+      pay.expects(1)
+      for (let i = 0; i < 3; i++) pay(1)
+    })
+    expect(message).toContain('pay(1) was expected twice by 2 expectations, and this is call 3.')
+  })
+
   test('of a wrong order shows the declared one', () => {
     const message = failureOf(() => {
       const db = mock<any>('db')

@@ -85,6 +85,21 @@ describe('calls()', () => {
     expect(calls(app).map(({ name }) => name)).toEqual(['users.find', 'log'])
   })
 
+  test("takes the runner's mocks in an object too", () => {
+    const api = { native: runner.fn(), ours: stub() }
+    api.native()
+    api.ours()
+    expect(calls(api)).toHaveLength(2)
+  })
+
+  test('shows values, not getters, in console.log', () => {
+    const take = stub()
+    take({ a: 1 })
+    const inspect = (value: any) => value[Symbol.for('nodejs.util.inspect.custom')]()
+    expect(Object.getOwnPropertyDescriptor(inspect(calls()[0]), 'args')!.value).toEqual([{ a: 1 }])
+    expect(Object.getOwnPropertyDescriptor(inspect(take.mock.calls[0]), 0)!.value).toEqual({ a: 1 })
+  })
+
   test('refuses a subject that records nothing', () => {
     expect(() => calls({ save() {} })).toThrow('is not a double, and has none')
     expect(() => calls(() => {})).toThrow('is not a double')

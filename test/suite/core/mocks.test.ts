@@ -45,6 +45,17 @@ describe('mock', () => {
     expect([gateway.status, mock(Gateway, { region: 'us' }).region]).toEqual(['up', 'us'])
   })
 
+  test("of a class does not run the class's valueOf", () => {
+    class Money {
+      valueOf() {
+        return 1
+      }
+    }
+    const money = mock(Money)
+    money.valueOf.returns(2)
+    expect(money.valueOf()).toBe(2)
+  })
+
   test('gives its own member to stub and spy, and stays strict', () => {
     const users = mock<any>()
     expect(stub(users, 'find')).toBe(users.find)

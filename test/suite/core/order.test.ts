@@ -73,6 +73,15 @@ describe('toHaveBeenCalledInOrder', () => {
   })
 })
 
+describe('a native mock that tests share', () => {
+  const native = runner.fn()
+  test.each([1, 2])("gives only this test's calls (%i)", () => {
+    expect([native]).not.toHaveBeenCalledInOrder()
+    native()
+    expect(native).toHaveBeenCalledWithSequence([[]])
+  })
+})
+
 describe('the moment a promise settles', () => {
   beforeEach(() => a.resolves({ id: 'pay_1' }))
 
@@ -107,6 +116,14 @@ describe('the moment a promise settles', () => {
         '    3 c("+15550100") <place>',
         '  ✓ 4 a resolved { id: "pay_1" }',
       ].join('\n'),
+    )
+  })
+
+  test('shows a missing await while the call is still pending, too', () => {
+    a.resolves(1, { delay: 50 })()
+    b()
+    expect(orderFailure([resolved(a), b])).toContain(
+      'b was called while a was still pending.\nIs an await missing near <place>?',
     )
   })
 
@@ -264,6 +281,7 @@ describe('a misused matcher throws, under not too', () => {
       'needs a native promise, but the call returned undefined',
     ],
     ['the settling of a native mock', (e) => e([resolved(runner.fn())]), 'does not record when it settles'],
+    ['an expectation', (e) => e([a.expects().never()]).toHaveBeenCalledInOrder(), 'with inOrder(…)'],
     ['two moments', (e) => e([settled(resolved(a))]), 'the step is already resolved'],
     ['an empty anyOrder', (e) => e([anyOrder()]), 'with none it would always pass'],
     [

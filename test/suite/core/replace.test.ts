@@ -59,6 +59,7 @@ describe('replace', () => {
     expect(failureOf(() => replace(new Proxy({ a: 1 }, { get: () => 1 }), 'a', 2))).toContain(
       'proxy that ignores the change',
     )
+    expect(failureOf(() => replace([1], 'length', 0))).toContain('Replace the whole array instead')
     expect(failureOf(() => replace(null as never, 'a', 2 as never))).toContain('the target must be an object')
   })
 })

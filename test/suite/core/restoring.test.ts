@@ -220,6 +220,23 @@ describe("beside the runner's own patches", () => {
     expect(target.run).toBe(real)
   })
 
+  test.each(['get', 'set'] as const)(
+    "the runner's withdrawn getter spy is not put back from beneath our %s",
+    (half) => {
+      const target = Object.defineProperty({} as { value: string }, 'value', {
+        get: () => 'real',
+        set() {},
+        configurable: true,
+      })
+      scope(() => {
+        const native = runner.spyOn(target, 'value', 'get').mockReturnValue('native')
+        stub(target, 'value', half as 'get')
+        native.mockRestore()
+      })
+      expect([target.value, runner.isMockFunction(descriptors(target).value.get)]).toEqual(['real', false])
+    },
+  )
+
   test('a native mock is put back when the test has written another over the double', () => {
     const target = { run: runner.fn() }
     const first = target.run

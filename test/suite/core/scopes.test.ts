@@ -73,17 +73,23 @@ describe('describes', () => {
   })
 })
 
+const fromTheTop = { rate: stub('rate'), users: fake<any>('users') }
+
 describe('a describe body', () => {
   const target = { run: () => 'real', limit: 1 }
-  const errors = [() => stub(target, 'run'), () => replace(target, 'limit', 2), () => configure({})].map(
-    (declare) => {
-      try {
-        return declare()
-      } catch (error) {
-        return textOf(error)
-      }
-    },
-  )
+  const errors = [
+    () => stub(target, 'run'),
+    () => replace(target, 'limit', 2),
+    () => configure({}),
+    () => fromTheTop.rate.returns(1),
+    () => fromTheTop.users.find.when(1),
+  ].map((declare) => {
+    try {
+      return declare()
+    } catch (error) {
+      return textOf(error)
+    }
+  })
   const free = stub('free').returns(1)
   const users = fake<any>('users', { count: 0 })
   const inBlock = scope(() => stub(target, 'run').returns('block')())
@@ -96,6 +102,9 @@ describe('a describe body', () => {
 
   twice('may make free-standing doubles and mocks, which each test gets fresh', () => {
     expect([free(), calls(free, users).length, users.count, Object.keys(users)]).toEqual([1, 1, 0, ['count']])
+    const handle = replace(users, 'count', 5)
+    users.count++
+    handle.restore()
     users.count++
     users.count++
     users.extra = true
@@ -149,6 +158,17 @@ describe('scope()', () => {
       }
     })
     expect(message).toMatch(/^Checkout failed: Unexpected call/)
+  })
+
+  test('nor one that is the cause of its error', () => {
+    const message = failureOf(() => {
+      try {
+        mock<any>('gateway').pay()
+      } catch (cause) {
+        throw new Error('Checkout failed', { cause })
+      }
+    })
+    expect(message).toBe('Checkout failed')
   })
 
   test('is an error when it outlives its parent, and is undone with it', async () => {
@@ -207,6 +227,12 @@ describe('fileScope()', () => {
       expect(await later).toBe('stubbed')
     })
     expect(target.run()).toBe('real')
+  })
+
+  test("leaves the calls that it makes to the test's stubs", () => {
+    const target = { run: () => 'real' }
+    stub(target, 'run').returns('stubbed')
+    expect([fileScope(() => target.run()), calls().length]).toEqual(['stubbed', 1])
   })
 
   test('lets an error through', () => {

@@ -1,4 +1,4 @@
-import { calls, scope, spy, spyAll, stub, stubAll } from 'callbook'
+import { anyArgs, calls, scope, spy, spyAll, stub, stubAll } from 'callbook'
 import { failureOf } from '../support'
 
 const Sms = { send: (to: string) => `sms to ${to}` }
@@ -45,6 +45,7 @@ describe('stub', () => {
     const first = stub(Sms, 'send')
     expect(spy(Sms, 'send')).toBe(first)
     expect(Sms.send('a')).toBe('sms to a')
+    first.callsThrough()
     expect(stub(Sms, 'send')).toBe(first)
     expect(Sms.send('a')).toBeUndefined()
   })
@@ -227,13 +228,39 @@ describe('a class under a double', () => {
     expect(sdk.Client.made).toBe(0)
   })
 
-  test('offers a custom promisified form only while the real function would run', () => {
+  test('shares the statics that it gets later', () => {
+    class Config {
+      static load() {
+        return ((Config as any).cached ??= {})
+      }
+      static enable() {
+        ;(this as any).isOn = true
+      }
+    }
+    const sdk: any = { Config }
+    spy(sdk, 'Config')
+    sdk.Config.enable()
+    expect(sdk.Config.load()).toBe(sdk.Config.cached)
+    expect((Config as any).isOn).toBe(true)
+  })
+
+  test("a function's own promise form goes through its double", async () => {
     const custom = Symbol.for('nodejs.util.promisify.custom')
-    const shell = { exec: Object.assign(() => {}, { [custom]: () => 'real' }) }
-    spy(shell, 'exec')
-    expect(shell.exec[custom]()).toBe('real')
-    stub(shell, 'exec')
-    expect(shell.exec[custom]).toBeUndefined()
+    const shell = {
+      exec: Object.assign((..._args: unknown[]) => {}, {
+        [custom]: async (command: string) => `real ${command}`,
+      }),
+    }
+    const exec = spy(shell, 'exec')
+    const promised = shell.exec[custom]
+    exec
+      .when('git', anyArgs)
+      .callsBack([null, 'stubbed'])
+      .when('rm', anyArgs)
+      .callsBack([new Error('denied')])
+    expect([await promised('ls'), await promised('git')]).toEqual(['real ls', 'stubbed'])
+    await expect(promised('rm')).rejects.toThrow('denied')
+    expect(exec).toHaveBeenCalledTimes(3)
   })
 })
 
@@ -257,6 +284,14 @@ describe('spyAll', () => {
     })
     expect(spyAll(exports).run()).toBe(1)
     expect(exports.run).toHaveBeenCalledTimes(1)
+  })
+
+  test('takes symbols too, and leaves a stub a stub', () => {
+    const key = Symbol('run')
+    const target = { [key]: () => 'real', send: () => 'sent' }
+    stub(target, 'send')
+    spyAll(target)
+    expect([target[key](), target.send(), calls(target).length]).toEqual(['real', undefined, 2])
   })
 
   test('patches all or none', () => {
@@ -353,6 +388,7 @@ describe('bad input names the cause and the way out', () => {
       () => spy(data, 'broken' as never),
       /it is an accessor.*spy\(target, "broken", 'get'\)/,
     ],
+    ['a getter on a prototype', () => stub(User.prototype, 'title' as never), /it is an accessor/],
     ['a missing setter', () => stub(data, 'size', 'set'), /it has no setter/],
     ['the getter of data', () => stub(data, 'limit', 'get'), /plain property. Use replace\(\)/],
     ['the getter of nothing', () => stub(data, 'sise' as never, 'get'), /Did you mean "size"/],

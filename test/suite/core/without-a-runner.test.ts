@@ -46,7 +46,7 @@ test("our own equality agrees with the runner's on every pair of these values", 
     ],
     ...[
       [],
-      [undefined],
+      [null],
       [1, 2],
       [2, 1],
       { [Symbol.for('s')]: 1 },
