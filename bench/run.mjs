@@ -1,0 +1,120 @@
+// Usage: npm run bench -- [jest|vitest] [workload…]. It measures the built package.
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { cpus } from 'node:os'
+import { join } from 'node:path'
+import { cleanUp, median, run, SCRATCH } from './runners.mjs'
+
+const file = (name) => `bench/workloads/${name}.ts`
+const figure = (n) => Number(n.toPrecision(3)).toLocaleString('en-US')
+
+function ratio(label, ours, theirs, ceiling, unit = 'ms') {
+  const text = `${(ours / theirs).toFixed(2)}× (${figure(ours)} / ${figure(theirs)} ${unit})`
+  return { label, text, ceiling: `${ceiling}×`, met: ours / theirs <= ceiling }
+}
+
+function againstSpies(results, workload, label, ceiling, microseconds) {
+  const of = (library) => results[`${workload} ${library}`] * microseconds
+  return [
+    ratio(`${label}, to the runner's spies`, of('callbook'), of('native'), ceiling, 'µs'),
+    ratio(`${label}, to sinon`, of('callbook'), of('sinon'), 0.25, 'µs'),
+  ]
+}
+
+const workloads = {
+  typical: (runner) => againstSpies(run(runner, file('typical')), 'typical', 'A typical test', 1.5, 1000),
+
+  calls(runner) {
+    const results = run(runner, file('calls'))
+    return [
+      ...againstSpies(results, 'primitive', 'A call with primitives', 1.2, 1000 / 50_000),
+      ...againstSpies(results, 'nested', 'A call with a nested object', 2, 1000 / 50_000),
+    ]
+  },
+
+  setup(runner) {
+    mkdirSync(join(SCRATCH, 'files'), { recursive: true })
+    const tests = Array.from({ length: 20 }, (_, i) => `test('${i}', () => expect(${i}).toBe(${i}))\n`).join(
+      '',
+    )
+    for (let i = 0; i < 100; i++) writeFileSync(join(SCRATCH, `files/${i}.test.cjs`), tests)
+    const empty = join(SCRATCH, 'empty.cjs')
+    writeFileSync(empty, '')
+    const timeWith = (setup) =>
+      run(runner, 'bench/.cache/files/*.test.cjs', { setup, nodeFlags: [] }).elapsed / 1000
+    const rounds = Array.from({ length: 5 }, () => [timeWith('callbook/setup'), timeWith(empty)])
+    const [ours, theirs] = [0, 1].map((i) => median(rounds.map((round) => round[i])))
+    return [ratio('100 files of 20 tests, to an empty setup file', ours, theirs, 1.1, 's')]
+  },
+
+  fetch(runner) {
+    const results = run(runner, file('fetch'))
+    return [
+      ratio('A stubbed fetch, to nock', results['fetch callbook'] * 5, results['fetch nock'] * 5, 1, 'µs'),
+    ]
+  },
+
+  scaling(runner) {
+    const results = run(runner, file('scaling'))
+    return ['recording', 'passing', 'failing'].map((part) =>
+      ratio(`Ten times the calls: ${part}`, results[`${part} 100000`], results[`${part} 10000`], 12),
+    )
+  },
+
+  many(runner) {
+    const results = Object.assign(
+      ...['1', '0'].map((BENCH_DOUBLES) => run(runner, file('many-tests'), { env: { BENCH_DOUBLES } })),
+    )
+    const kept = results['heap with'] - results['heap without']
+    return [
+      ratio(
+        'The last 1,000 of 20,000 tests, to the first',
+        results['last with'] * 1000,
+        results['first with'] * 1000,
+        1.2,
+        'µs',
+      ),
+      { label: 'Heap kept by their doubles', text: `${kept.toFixed(1)} MB`, ceiling: '5 MB', met: kept <= 5 },
+    ]
+  },
+
+  worst(runner) {
+    const results = run(runner, file('worst-cases'), {
+      nodeFlags: ['--expose-gc', '--max-old-space-size=512'],
+    })
+    const names = Object.keys(results).flatMap((key) => /^worst time (.*)/.exec(key)?.[1] ?? [])
+    return names.map((label) => {
+      const [time, heap] = [results[`worst time ${label}`], results[`worst heap ${label}`]]
+      return {
+        label,
+        text: `${figure(time)} ms, ${heap.toFixed(0)} MB`,
+        ceiling: '10 s',
+        met: time <= 10_000,
+      }
+    })
+  },
+}
+
+const args = process.argv.slice(2)
+const unknown = args.find((arg) => !['jest', 'vitest', ...Object.keys(workloads)].includes(arg))
+if (unknown)
+  throw new Error(
+    `There is no "${unknown}". Choose from: jest, vitest, ${Object.keys(workloads).join(', ')}.`,
+  )
+const chosen = (all) =>
+  all.some((name) => args.includes(name)) ? all.filter((name) => args.includes(name)) : all
+const runners = chosen(['jest', 'vitest'])
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}\n`)
+console.log(`| Workload | At most | ${runners.join(' | ')} |\n|${' --- |'.repeat(runners.length + 2)}`)
+try {
+  for (const name of chosen(Object.keys(workloads))) {
+    const columns = runners.map((runner) => workloads[name](runner))
+    columns[0].forEach(({ label, ceiling }, row) => {
+      const cells = columns.map((column) => `${column[row].text}${column[row].met ? '' : ' MISSED'}`)
+      if (columns.some((column) => !column[row].met)) process.exitCode = 1
+      console.log(`| ${label} | ${ceiling} | ${cells.join(' | ')} |`)
+    })
+  }
+} finally {
+  cleanUp()
+}
