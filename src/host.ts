@@ -28,7 +28,8 @@ export interface Runner {
   addEqualityTester(tester: Tester): void
   /** A number from the counter that orders the calls of the runner's own mocks. */
   nextOrder(): number
-  inDescribeBody(): boolean
+  /** Something that stands for the describe whose body is running; falsy anywhere else. */
+  inDescribeBody(): unknown
   /** Whether this is a concurrent test that could not be given a scope of its own. */
   inUnscopedTest?(): boolean
   /** Whether the reporter prints a diff of a failed matcher's `actual` and `expected` by itself. */

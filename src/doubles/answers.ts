@@ -1,7 +1,7 @@
 import { entryMethods } from '../activity'
 import { misuse, warn } from '../report/errors'
 import { checkOptions, checkValue, FUNCTION, MILLISECONDS, wholeNumber } from '../report/options'
-import { frameOf, here, locate, type Site } from '../report/site'
+import { here, isSameInvocation, locate, type Site } from '../report/site'
 import { at } from '../report/text'
 import { realTimers } from '../timers'
 import type { AnyFunction } from '../values'
@@ -57,8 +57,7 @@ function noteUnlimited(behaviour: Behaviour, owner: Rule | undefined, method: st
   hideable = undefined
   if (earlier?.behaviour === behaviour && earlier.owner === owner && earlier.callCount === callCount) {
     // A default set by a factory is meant to be overridden.
-    const [first, second] = [frameOf(earlier.site), frameOf(here())]
-    if (first?.file === second?.file && first?.caller === second?.caller) {
+    if (isSameInvocation(earlier.site, here())) {
       warn(
         `${behaviour.name()}: the ${earlier.method}()${at(locate(earlier.site))} can never answer, because the ${method}() after it replaces it.\n` +
           `To fail first and then succeed, limit it: ${earlier.method}(error, { times: 1 }).`,

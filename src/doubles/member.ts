@@ -58,7 +58,8 @@ function patchIn(scope: Scope, member: Member): DoubleCore {
   const name = accessor ? (): string => `${accessor} ${plainName()}` : plainName
   const found = findDescriptor(target, key)
   const original = accessor ? readAccessor(member, found, plainName) : readMethod(member, found, name)
-  const isProxy = host.isProxy(target)
+  // A browser cannot tell a proxy, but nothing else has a method that is no property.
+  const isProxy = host.isProxy(target) || !found
   // Trying would leave an item behind that cannot be deleted.
   if (tagOf(target) === 'Storage' && !isPrototype(target)) throw unpatchable(verb, name(), target, key)
 

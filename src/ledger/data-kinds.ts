@@ -24,9 +24,13 @@ const { isView } = ArrayBuffer
 export function dataKindOf(value: unknown, classes: Classes | undefined): DataKind | undefined {
   if (!isObject(value) || host.isProxy(value) || isMockObject(value)) return undefined
   if (isView(value)) return 'bytes'
-  const prototype: object | null = getPrototypeOf(value)
-  if (prototype === null) return isArray(value) ? 'array' : 'object'
-  return kindOfPrototype(prototype) ?? (classes && kindOfListed(prototype, classes))
+  try {
+    const prototype: object | null = getPrototypeOf(value)
+    if (prototype === null) return isArray(value) ? 'array' : 'object'
+    return kindOfPrototype(prototype) ?? (classes && kindOfListed(prototype, classes))
+  } catch {
+    return undefined // A proxy, in a browser, which cannot tell.
+  }
 }
 
 function kindOfPrototype(prototype: object): DataKind | undefined {

@@ -7,7 +7,6 @@ export interface Site {
 }
 
 export interface Frame {
-  readonly caller: string
   readonly file: string
   readonly line: number
   readonly column: number
@@ -39,11 +38,10 @@ export function stackLines(site: Site | undefined): string[] {
 
 function framesOf(site: Site | undefined): Frame[] {
   return stackLines(site).flatMap((text) => {
-    const parts = /^\s+at (?:async )?(?:(.*?) \()?(.+?):(\d+):(\d+)\)?$/.exec(text)
-    if (!parts || parts[2]!.startsWith('node:')) return []
-    const [url, line, column] = [parts[2]!, Number(parts[3]), Number(parts[4])]
-    const place = host.sources?.originalPlace(url, line, column) ?? { file: toPath(url), line, column }
-    return { caller: parts[1] ?? '', ...place }
+    const parts = /^\s+at (?:async )?(?:.*? \()?(.+?):(\d+):(\d+)\)?$/.exec(text)
+    if (!parts || parts[1]!.startsWith('node:')) return []
+    const [url, line, column] = [parts[1]!, Number(parts[2]), Number(parts[3])]
+    return host.sources?.originalPlace(url, line, column) ?? { file: toPath(url), line, column }
   })
 }
 
@@ -57,6 +55,11 @@ export function frameOf(site: Site | undefined): Frame | undefined {
   ownFolder ??= framesOf(ownSite)[0]?.file.replace(/[^/]+$/, '')
   const frames = framesOf(site).filter(({ file }) => !ownFolder || !file.startsWith(ownFolder))
   return frames.find(({ file }) => !file.includes('/node_modules/')) ?? frames[0]
+}
+
+/** Whether both are in one call of one function. Its name is no guide: under Babel, a frame takes the name at its column. */
+export function isSameInvocation(first: Site, second: Site): boolean {
+  return frameOf(first)?.file === frameOf(second)?.file && stackLines(first)[1] === stackLines(second)[1]
 }
 
 /** Such as `src/checkout.ts:18`. */
