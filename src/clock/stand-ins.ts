@@ -81,6 +81,9 @@ function timedClock(): FakeClock | undefined {
   return state.control?.mode.timers ? state.control.fake : undefined
 }
 
+/** Testing Library and others tell fake timers by this property, so a stand-in that outlives the clock must lose it. */
+const FAKE_MARK: PropertyDescriptor = { get: () => timedClock()?.native, configurable: true }
+
 /** It looks for the clock at each call, so a copy that outlives the clock is the real function again. */
 function switching(target: object, original: AnyFunction, faking: Faking): AnyFunction {
   const real = (...args: unknown[]): unknown => apply(original, target, args)
@@ -93,11 +96,7 @@ function switching(target: object, original: AnyFunction, faking: Faking): AnyFu
 /** The same one each time, since a test's end puts back the very functions that `beforeAll` left. */
 function standInFor(target: object, original: AnyFunction, { faking, variant }: Source): AnyFunction {
   if (standIns.has(original)) return standIns.get(original)!
-  const standIn = Object.defineProperties(switching(target, original, faking), {
-    name: { value: original.name },
-    // Testing Library and others tell fake timers by this.
-    clock: { get: () => timedClock()?.native, configurable: true },
-  })
+  const standIn = Object.defineProperty(switching(target, original, faking), 'name', { value: original.name })
   const realVariant: AnyFunction | undefined = variant && Reflect.get(original, variant.key)
   if (realVariant) Reflect.set(standIn, variant!.key, switching(original, realVariant, variant!.faking))
   standIns.set(original, standIn)
@@ -106,12 +105,13 @@ function standInFor(target: object, original: AnyFunction, { faking, variant }: 
 
 /** Puts the date, and with `timers` all else that tells time, on the fake clock. Adds each change to `patches`. */
 export function patchGlobals(scope: Scope, fake: FakeClock, timers: boolean, patches: Patch[]): void {
-  const patch = (target: object, key: string, value: unknown): void => {
-    const change: Patch['change'] = (beneath) => holding(value, beneath, false)
+  const add = (target: object, key: string, change: Patch['change']): void => {
     const added = { target, key, name: () => key, change }
     applyPatch(scope, added)
     patches.push(added)
   }
+  const patch = (target: object, key: string, value: unknown): void =>
+    add(target, key, (beneath) => holding(value, beneath, false))
   if (!fake.fakes('Date')) patch(globalThis, 'Date', fake.native.Date)
   if (!timers) return
   for (const [key, value] of Object.entries(host.runner!.timers.missingGlobals ?? {}))
@@ -120,6 +120,8 @@ export function patchGlobals(scope: Scope, fake: FakeClock, timers: boolean, pat
     const { target, key, runnerName } = source
     const original = (target as Fields | undefined)?.[key] as AnyFunction | undefined
     if (!original || (runnerName && (fake.fakes(runnerName) || !fake.native[runnerName]))) continue
-    patch(target!, key, standInFor(target!, original, source))
+    const standIn = standInFor(target!, original, source)
+    add(standIn, 'clock', () => FAKE_MARK)
+    patch(target!, key, standIn)
   }
 }

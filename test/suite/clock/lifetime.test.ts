@@ -6,6 +6,15 @@ const real = timeFunctions()
 const TWICE = ['first', 'second']
 
 describe('with real timers', () => {
+  test('a timer function that is kept beyond the clock no longer passes for a fake one', () => {
+    const kept = scope(() => {
+      clock.freeze()
+      expect(Object.hasOwn(setTimeout, 'clock')).toBe(true)
+      return setTimeout
+    })
+    expect(Object.hasOwn(kept, 'clock')).toBe(false)
+  })
+
   afterAll(() => expect(timeFunctions()).toEqual(real))
 
   test.each([
