@@ -34,16 +34,17 @@ export function mustBeAwaited<T>(what: string, assertion: Promise<T>): Promise<T
 /** Takes the violations that are not among the errors the user sees anyway. */
 export function takeSwallowed(scope: Scope, errors: readonly unknown[]): Error[] {
   // Compared as text, since Vitest keeps only a copy of an error, and code often wraps one in its own.
-  const seen = errors.flatMap((error) => messagesOf(error))
+  const seen = errors.map(messageOf)
+  const causes = errors.flatMap((error) => messagesOf(error))
   const swallowed: Error[] = []
   for (const error of scope.violations.splice(0)) {
     if (seen.some((message) => message.includes(error.message))) continue
     seen.push(error.message)
     const { actual, expected } = error as Report
-    const message = paragraphs(
-      error.message,
-      'This error was thrown at the call, and caught by the code under test.',
-    )
+    const fate = causes.includes(error.message)
+      ? "is the cause of the test's own error"
+      : 'caught by the code under test'
+    const message = paragraphs(error.message, `This error was thrown at the call, and ${fate}.`)
     swallowed.push(failure({ message, actual, expected }, error))
   }
   return swallowed

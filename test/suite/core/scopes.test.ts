@@ -160,7 +160,7 @@ describe('scope()', () => {
     expect(message).toMatch(/^Checkout failed: Unexpected call/)
   })
 
-  test('nor one that is the cause of its error', () => {
+  test('shows one that is only the cause of its error, and says so', () => {
     const message = failureOf(() => {
       try {
         mock<any>('gateway').pay()
@@ -168,7 +168,7 @@ describe('scope()', () => {
         throw new Error('Checkout failed', { cause })
       }
     })
-    expect(message).toBe('Checkout failed')
+    expect(message).toMatch(/Checkout failed[^]*Unexpected call[^]*is the cause of the test's own error.$/)
   })
 
   test('is an error when it outlives its parent, and is undone with it', async () => {
