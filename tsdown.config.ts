@@ -14,7 +14,8 @@ const shared: UserConfig = {
   dts: true,
   banner,
   logLevel: 'warn',
-  checks: { pluginTimings: false },
+  checks: { pluginTimings: false, circularDependency: true },
+  failOnWarn: true,
   deps: { neverBundle: [/^node:/, '@jest/globals', /^vitest/, 'expect'] },
 }
 

@@ -10,7 +10,7 @@ const workloads: Record<string, (i: number) => void> = {
 }
 
 describe.each(Object.entries(workloads))('%s', (workload, callOnce) => {
-  interleaved(9, (name, withStubs, round) => {
+  interleaved(9, 1, (name, withStubs, round) => {
     if (name === 'sinon' && round >= 3) return // It takes seconds, and is far from the line.
     withStubs(service, ['run'], () => {
       collectGarbage()

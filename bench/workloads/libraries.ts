@@ -23,16 +23,18 @@ const libraries: Record<string, WithStubs> = {
   },
 }
 
-/** One test for each library and round, so that each sample has a new ledger. The libraries take turns at going first. */
+/** One test for each sample, so that each has a new ledger. The libraries take turns of `turn` tests, and at going first. */
 export function interleaved(
   rounds: number,
+  turn: number,
   sample: (name: string, withStubs: WithStubs, round: number) => void,
 ): void {
   const entries = Object.entries(libraries)
   for (let round = 0; round < rounds; round++) {
     entries.forEach((_, i) => {
       const [name, withStubs] = entries[(i + round) % entries.length]
-      test(`${name} ${round}`, () => sample(name, withStubs, round), 120_000)
+      for (let n = 0; n < turn; n++)
+        test(`${name} ${round} ${n}`, () => sample(name, withStubs, round), 120_000)
     })
   }
 }

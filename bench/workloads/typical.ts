@@ -5,7 +5,7 @@ import { time } from './measure'
 const service: any = { find() {}, save() {}, send() {}, log() {}, charge() {} }
 const keys = Object.keys(service)
 
-interleaved(1000, (name, withStubs) =>
+interleaved(20, 100, (name, withStubs) =>
   time(`typical ${name}`, () =>
     withStubs(service, keys, () => {
       for (let id = 0; id < 4; id++) {

@@ -40,6 +40,6 @@ const objects = new Set<unknown>([
 
 /** Whether our own code may need this member to work. A double of one lets our calls through, unrecorded. */
 export function isBuiltinMember(target: object, key: PropertyKey): boolean {
-  if (target === globalThis) return GLOBALS.includes(key as string)
-  return objects.has(target) || target === globalThis.Date
+  if (target === globals) return GLOBALS.includes(key as string)
+  return objects.has(target) || (typeof target === 'function' && target === globals.Date)
 }

@@ -1,5 +1,5 @@
 import type { Pattern } from '../ledger/arguments'
-import { ledgerOf, usageOf } from '../ledger/ledger'
+import { callsTo, ledgerOf } from '../ledger/ledger'
 import { failure, misuse } from '../report/errors'
 import { here } from '../report/site'
 import { addCheck, violation } from '../scope/problems'
@@ -44,7 +44,7 @@ export function declareExpectation(behaviour: Behaviour, pattern: Pattern): Expe
       if (!countsBind(scope) || (state.calls.length >= state.min && state.calls.length <= state.max))
         return undefined
       const others = behaviour.expectations.filter((other) => other !== state)
-      return failure(unmetExpectation(state, usageOf(ledgerOf(scope), double).calls, others), state.site)
+      return failure(unmetExpectation(state, callsTo(ledgerOf(scope), double), others), state.site)
     },
   })
   return state

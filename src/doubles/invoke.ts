@@ -1,5 +1,6 @@
 import { activity } from '../activity'
-import { ledgerOf, looseRecord, recordCall, recordSettling, usageOf } from '../ledger/ledger'
+import { ledgerOf, recordCall, recordSettling, usageOf } from '../ledger/ledger'
+import { createRecord } from '../ledger/record'
 import { callingScope } from '../scope/current'
 import { ownValue, scoped, type Scope } from '../scope/scope'
 import { isNativePromise, type AnyFunction } from '../values'
@@ -44,9 +45,9 @@ export function invoke(
 
     const ledger = ledgerOf(scope)
     const usage = usageOf(ledger, double)
-    const start = { callee: double, label: behaviour, rawArgs: args, thisArg }
+    const record = createRecord(double, behaviour, args, thisArg)
     if (scope.closed) reportLateCall(double, scope, args)
-    const record = scope.closed ? looseRecord(start) : recordCall(scope, ledger, usage, start)
+    else recordCall(scope, ledger, usage, record)
     const invocation: Invocation = { double, scope, ledger, record, newTarget, settlesItself: false }
     usage.total++
     double.callCount++

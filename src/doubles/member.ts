@@ -28,7 +28,7 @@ export interface Member {
   readonly target: object
   readonly key: PropertyKey
   readonly accessor?: Accessor
-  readonly spelling?: Spelling
+  readonly spelling: Spelling
 }
 
 /** The double at a member: the one that is there, or a new one patched in. The caller undoes `scope` if it throws. */

@@ -1,5 +1,5 @@
 import { inside } from '../activity'
-import { ledgerOf, usageOf, type Usage } from '../ledger/ledger'
+import { callsTo, ledgerOf, usageOf } from '../ledger/ledger'
 import type { CallRecord } from '../ledger/record'
 import { valueAtCall } from '../ledger/snapshot'
 import { unsharedScope } from '../scope/current'
@@ -16,9 +16,9 @@ interface View {
 
 export function mockStateOf(double: DoubleCore): MockState {
   const scope = unsharedScope('The ledger')
-  if (!scope) return createView({ calls: [] }).state
+  if (!scope) return createView([]).state
   const usage = usageOf(ledgerOf(scope), double)
-  return ((usage.view ??= createView(usage)) as View).state
+  return ((usage.view ??= createView(callsTo(ledgerOf(scope), double))) as View).state
 }
 
 function resultOf(record: CallRecord): MockResult {
@@ -56,7 +56,7 @@ const shownResult = (record: CallRecord): MockResult => showingValues(resultOf(r
 const shownSettledResult = (record: CallRecord): MockSettledResult => showingValues(settledResultOf(record))
 
 /** The arrays are live, as a native mock's are: one that a test has kept goes on growing. */
-function createView({ calls: records }: Pick<Usage, 'calls'>): View {
+function createView(records: CallRecord[]): View {
   const columns = new Map<(record: CallRecord) => unknown, unknown[]>()
   const column = <T>(read: (record: CallRecord) => T): T[] =>
     inside(column, () => {
@@ -89,7 +89,11 @@ function createView({ calls: records }: Pick<Usage, 'calls'>): View {
       return column(orderOf)
     },
   }
-  return { state, append: (record) => columns.forEach((items, read) => items.push(read(record))) }
+  const append = (record: CallRecord): void => {
+    records.push(record)
+    columns.forEach((items, read) => items.push(read(record)))
+  }
+  return { state, append }
 }
 
 /** An argument list whose items follow their snapshots, however long the list is kept. */

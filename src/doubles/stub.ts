@@ -3,9 +3,11 @@ import type { Callable } from '../ledger/argument-types'
 import { misuse } from '../report/errors'
 import { checkValue, oneOf, TEXT } from '../report/options'
 import { print } from '../report/print'
+import { here } from '../report/site'
 import { currentScope, declaringScope, patchingScope } from '../scope/current'
 import { allOrNothing } from '../scope/lifecycle'
 import { KEY, TARGET } from '../scope/replace'
+import { spellingOf } from '../scope/target-name'
 import { findDescriptor, lineage, tagOf, type AnyFunction, type Fields } from '../values'
 import { addAnswer } from './answers'
 import { createDouble } from './create'
@@ -60,7 +62,15 @@ export function stub(...args: [unknown?, PropertyKey?, Accessor?]): unknown {
   return inside(stub, () => {
     const [target, key, accessor] = args
     if (args.length > 1)
-      return patchAll('stub()', [{ verb: 'stub', target: target as object, key: key!, accessor }])[0]!.fn
+      return patchAll('stub()', [
+        {
+          verb: 'stub',
+          target: target as object,
+          key: key!,
+          accessor,
+          spelling: spellingOf(target, 'member'),
+        },
+      ])[0]!.fn
     if (target !== undefined && typeof target !== 'string') {
       const hint =
         typeof target === 'function'
@@ -99,7 +109,15 @@ export function spy(...args: [unknown, PropertyKey?, Accessor?]): unknown {
   return inside(spy, () => {
     const [target, key, accessor] = args
     if (args.length > 1)
-      return patchAll('spy()', [{ verb: 'spy on', target: target as object, key: key!, accessor }])[0]!.fn
+      return patchAll('spy()', [
+        {
+          verb: 'spy on',
+          target: target as object,
+          key: key!,
+          accessor,
+          spelling: spellingOf(target, 'member'),
+        },
+      ])[0]!.fn
     if (typeof target !== 'function') {
       throw misuse(
         `spy(): a single argument is the function to wrap, but it is ${print(target)}.\n` +
@@ -133,6 +151,7 @@ export function spyAll<T extends object>(object: T): Mock<T> {
         `spyAll(): ${print(object)} has no methods to spy on. If it makes them on demand, name each: spy(object, 'method').`,
       )
     }
+    const spelling = spellingOf(object, 'whole')
     // What the test has stubbed by name must not start running because of a blanket spy.
     const isUnclaimed = (key: PropertyKey): boolean => {
       const double = coreOf(Object.getOwnPropertyDescriptor(object, key)?.value)
@@ -140,9 +159,7 @@ export function spyAll<T extends object>(object: T): Mock<T> {
     }
     patchAll(
       'spyAll()',
-      keys
-        .filter(isUnclaimed)
-        .map((key) => ({ verb: 'spy on', target: object, key, spelling: { form: 'whole' } })),
+      keys.filter(isUnclaimed).map((key) => ({ verb: 'spy on', target: object, key, spelling })),
     )
     return object as Mock<T>
   })
@@ -168,9 +185,10 @@ export function stubAll(...entries: (readonly [object, PropertyKey, unknown?])[]
         isEntry,
       ]),
     )
+    const site = here(1)
     const members = entries.map(([target, key], i): Member => {
       const occurrence = entries.slice(0, i).filter((earlier) => earlier[1] === key).length
-      return { verb: 'stub', target, key, spelling: { form: 'list', occurrence } }
+      return { verb: 'stub', target, key, spelling: { form: 'list', occurrence, site } }
     })
     return patchAll('stubAll()', members).map((double, i) => {
       const answer = entries[i]![2]

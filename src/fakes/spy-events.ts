@@ -6,6 +6,7 @@ import { misuse } from '../report/errors'
 import { print } from '../report/print'
 import { patchingScope } from '../scope/current'
 import { allOrNothing } from '../scope/lifecycle'
+import { spellingOf } from '../scope/target-name'
 import { isReference, type AnyFunction, type Fields } from '../values'
 import { buses } from './event-bus'
 
@@ -41,7 +42,9 @@ export function spyEvents(target: Emitter): object {
     }
     const scope = patchingScope('spyEvents()')
     const doubles = allOrNothing(scope, () =>
-      keys.map((key) => doubleAt(scope, { verb: 'spy on', target, key, spelling: { form: 'whole' } })),
+      keys.map((key) =>
+        doubleAt(scope, { verb: 'spy on', target, key, spelling: spellingOf(target, 'whole') }),
+      ),
     )
     for (const double of doubles)
       if (double.real) editBehaviour(double, 'spyEvents()', scope).fallback = 'real'

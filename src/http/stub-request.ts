@@ -5,7 +5,7 @@ import type { AnswerOptions, Answers, Double, Expectation } from '../doubles/typ
 import { watchStub } from '../doubles/unused'
 import { anyArgs } from '../ledger/argument-matchers'
 import type { ArgumentPattern, Signature } from '../ledger/argument-types'
-import { ledgerOf, usageOf } from '../ledger/ledger'
+import { ledgerOf } from '../ledger/ledger'
 import { failure, misuse } from '../report/errors'
 import { ANYTHING, checkOptions, MILLISECONDS, wholeNumber } from '../report/options'
 import { print } from '../report/print'
@@ -165,14 +165,14 @@ async function* piecesOf(
 /** The call is made from the network layer, so its record, and a violation, are given the place of the request. */
 function call(double: DoubleCore, request: StubbedRequest, { scope, site }: Passage): unknown {
   const known = scope.violations.length
-  const usage = usageOf(ledgerOf(scope), double)
-  const position = usage.calls.length
+  const { calls } = ledgerOf(scope)
+  const position = calls.length
   try {
     return double.fn(request)
   } finally {
-    Object.assign(usage.calls[position] ?? {}, { site })
+    Object.assign(calls[position] ?? {}, { site })
     const refusal = scope.violations[known]
-    if (refusal && refusal === usage.calls[position]?.value) {
+    if (refusal && refusal === calls[position]?.value) {
       refusal.message = refusal.message.replace('.returns(…)', '.replies(…)')
       refusal.stack = failure(refusal, site).stack
     }

@@ -2,7 +2,7 @@ import { host } from '../host'
 import { isMockObject, isObject } from '../values'
 
 /** What a snapshot has to keep of an object, besides its properties. */
-export type DataKind = 'object' | 'array' | 'map' | 'set' | 'date' | 'bytes' | 'buffer'
+export type DataKind = 'object' | 'array' | 'map' | 'set' | 'date' | 'bytes'
 
 export type Classes = readonly { prototype: object }[]
 
@@ -12,7 +12,7 @@ const BUILT_IN = new Map<unknown, DataKind>([
   ['Map', 'map'],
   ['Set', 'set'],
   ['Date', 'date'],
-  ['ArrayBuffer', 'buffer'],
+  ['ArrayBuffer', 'bytes'],
 ])
 
 const byPrototype = new WeakMap<object, DataKind | null>()
@@ -24,13 +24,9 @@ const { isView } = ArrayBuffer
 export function dataKindOf(value: unknown, classes: Classes | undefined): DataKind | undefined {
   if (!isObject(value) || host.isProxy(value) || isMockObject(value)) return undefined
   if (isView(value)) return 'bytes'
-  try {
-    const prototype: object | null = getPrototypeOf(value)
-    if (prototype === null) return isArray(value) ? 'array' : 'object'
-    return kindOfPrototype(prototype) ?? (classes && kindOfListed(prototype, classes))
-  } catch {
-    return undefined // A proxy, in a browser, which cannot tell.
-  }
+  const prototype: object | null = getPrototypeOf(value)
+  if (prototype === null) return isArray(value) ? 'array' : 'object'
+  return kindOfPrototype(prototype) ?? (classes && kindOfListed(prototype, classes))
 }
 
 function kindOfPrototype(prototype: object): DataKind | undefined {

@@ -1,13 +1,16 @@
 import { inside } from '../activity'
 import { nextOrder } from '../host'
+import type { Report } from '../report/errors'
 import { printCall } from '../report/print'
 import { here } from '../report/site'
 import { unsharedScope } from '../scope/current'
 import { violation } from '../scope/problems'
 import { onEnd, ownValue, scoped, type Scope } from '../scope/scope'
 import { settingsOf } from '../scope/settings'
+import { isObject } from '../values'
 import type { Callee, CallRecord } from './record'
-import { snapshotArguments, testBudget, type Budget } from './snapshot'
+import type { Budget } from './shallow-copy'
+import { snapshotArguments, testBudget } from './snapshot'
 
 /** A place costs more than all the rest of a call, so only a test's first calls get one. */
 export const CALLS_WITH_LOCATION = 200
@@ -16,7 +19,6 @@ export const MAX_CALLS = 500_000
 
 /** What one test has done with one double. */
 export interface Usage {
-  calls: CallRecord[]
   /** Calls so far, including those that `mockClear` has forgotten. */
   total: number
   /** How often each limited answer, rule or expectation has been used. */
@@ -47,19 +49,14 @@ function openLedger(run: Scope): Ledger {
   // A double that outlives its test must not keep the test's arguments alive. Its counts stay, for late calls.
   onEnd(run, () => {
     ledger.calls = []
-    for (const usage of ledger.usage.values()) forget(usage)
+    for (const usage of ledger.usage.values()) usage.view = undefined
   })
   return ledger
 }
 
-function forget(usage: Usage): void {
-  usage.calls = []
-  usage.view = undefined
-}
-
 export function usageOf(ledger: Ledger, callee: Callee): Usage {
   let usage = ledger.usage.get(callee)
-  if (!usage) ledger.usage.set(callee, (usage = { calls: [], total: 0, counts: undefined, view: undefined }))
+  if (!usage) ledger.usage.set(callee, (usage = { total: 0, counts: undefined, view: undefined }))
   return usage
 }
 
@@ -69,9 +66,13 @@ export function currentCalls(): readonly CallRecord[] {
   return scope ? ledgerOf(scope).calls : []
 }
 
+export function callsTo(ledger: Ledger, callee: Callee): CallRecord[] {
+  return ledger.calls.filter((record) => record.callee === callee)
+}
+
 export function clearCalls(ledger: Ledger, callee: Callee): void {
   ledger.calls = ledger.calls.filter((record) => record.callee !== callee)
-  forget(usageOf(ledger, callee))
+  usageOf(ledger, callee).view = undefined
 }
 
 /** Stamps the calls made in `scope` with `now()`, unless that gives `undefined`. */
@@ -79,45 +80,27 @@ export function stampCalls(scope: Scope, now: () => number | undefined): void {
   ownValue(scope, CLOCK, () => ({ now })).now = now
 }
 
-type Start = Pick<CallRecord, 'callee' | 'label' | 'rawArgs' | 'thisArg'>
-
-/** A call that is in no ledger. */
-export function looseRecord(start: Start, details?: Partial<CallRecord>): CallRecord {
-  return {
-    callee: start.callee,
-    label: start.label,
-    rawArgs: start.rawArgs,
-    snapshots: details?.snapshots,
-    thisArg: start.thisArg,
-    order: details?.order ?? 0,
-    site: details?.site,
-    time: details?.time,
-    outcome: 'pending',
-    value: undefined,
-    promise: undefined,
-    settledOrder: undefined,
-    instance: undefined,
+/** Enters a call that has just begun. */
+export function recordCall(scope: Scope, ledger: Ledger, usage: Usage, record: CallRecord): void {
+  const { calls } = ledger
+  if (calls.length >= MAX_CALLS) throw violation(scope, tooManyToRecord(record))
+  if (record.rawArgs.some(isObject)) {
+    record.snapshots = snapshotArguments(record.rawArgs, ledger.budget, settingsOf(scope).snapshotArgs)
   }
-}
-
-export function recordCall(scope: Scope, ledger: Ledger, usage: Usage, start: Start): CallRecord {
-  if (ledger.calls.length >= MAX_CALLS) {
-    const message =
-      `${printCall(start.label.name(), start.rawArgs)} is one call more than the ${MAX_CALLS.toLocaleString('en-US')} that a test can record.\n` +
-      'Is it in an endless loop? If so many calls are meant, use a plain function, or mockClear() between rounds.'
-    throw violation(scope, { message })
-  }
-  const record = looseRecord(start, {
-    snapshots: snapshotArguments(start.rawArgs, ledger.budget, settingsOf(scope).snapshotArgs),
-    order: nextOrder(),
-    site: ledger.calls.length < CALLS_WITH_LOCATION ? here() : undefined,
-    time: scoped<{ now(): number | undefined }>(scope, CLOCK)?.now(),
-  })
-  ledger.calls.push(record)
-  usage.calls.push(record)
+  record.order = nextOrder()
+  const clock = scoped<{ now(): number | undefined }>(scope, CLOCK)
+  if (clock) record.time = clock.now()
+  if (calls.length < CALLS_WITH_LOCATION) record.site = here()
+  calls.push(record)
   usage.view?.append(record)
   announce(ledger, record)
-  return record
+}
+
+function tooManyToRecord({ label, rawArgs }: CallRecord): Report {
+  const message =
+    `${printCall(label.name(), rawArgs)} is one call more than the ${MAX_CALLS.toLocaleString('en-US')} that a test can record.\n` +
+    'Is it in an endless loop? If so many calls are meant, use a plain function, or mockClear() between rounds.'
+  return { message }
 }
 
 export function recordSettling(

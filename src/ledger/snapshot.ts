@@ -1,52 +1,29 @@
 import { shared } from '../shared'
-import { bytesOf, sameBytes, withBytes } from './bytes'
 import { dataKindOf, type Classes, type DataKind } from './data-kinds'
+import { blankOf, fill, isSameCopy, shallowCopy, VALUES_PER_CALL, type Budget } from './shallow-copy'
 
 /*
  * A snapshot notes what each object within an argument held at the call, one level deep. That is cheaper than a
- * copy, and makes "has it changed?" a comparison by identity. The copy is built only if it has.
+ * deep copy, and makes "has it changed?" a comparison by identity. The deep copy is built only if it has.
  */
 
-/** What may still be noted: values (properties, items and entries), and bytes of byte arrays. */
-export interface Budget {
-  values: number
-  bytes: number
-}
-
-const VALUES_PER_CALL = 10_000
 const BYTES_PER_CALL = 1024 * 1024
+// Searching a short list is faster than making a set.
+const SHORT_LIST = 16
 
 export function testBudget(): Budget {
   return { values: 2_000_000, bytes: 64 * 1024 * 1024 }
 }
 
-/** One object as it was. */
-interface Note {
+/** One object as it was, linked to the next. The first is the argument itself. */
+export interface Snapshot {
   readonly original: object
   readonly kind: DataKind
-  readonly keys: readonly PropertyKey[]
-  readonly descriptors: readonly PropertyDescriptor[]
-  /** A map's keys and values in turn, a set's items, or a date's time. */
-  readonly contents: readonly unknown[]
-  readonly bytes?: Uint8Array
+  readonly held: object
+  next: Snapshot | undefined
 }
 
-export interface Snapshot {
-  /** The argument itself comes first. */
-  readonly notes: readonly Note[]
-  copy?: unknown
-}
-
-const NOTHING: readonly never[] = []
-const { getOwnPropertyDescriptor, getPrototypeOf, is } = Object
-const { ownKeys } = Reflect
-const NativeDate = (Date as { clock?: { _Date?: DateConstructor } }).clock?._Date ?? Date
-const { getTime } = NativeDate.prototype
-const mapSize = getOwnPropertyDescriptor(Map.prototype, 'size')!.get!
-const setSize = getOwnPropertyDescriptor(Set.prototype, 'size')!.get!
-
-/** Listing a million keys is slow, so it is done once for an object, not at each call. */
-const tooWide = new WeakSet<object>()
+const deepCopies = shared('deep-copies', () => new WeakMap<Snapshot, object>())
 const originals = shared('originals', () => new WeakMap<object, object>())
 
 /** The object that `value` is a copy of, or else `value`. */
@@ -59,7 +36,7 @@ export function snapshotArguments(
   budget: Budget,
   setting: boolean | Classes = true,
 ): (Snapshot | undefined)[] | undefined {
-  if (setting === false || !args.some((arg) => typeof arg === 'object')) return undefined
+  if (setting === false) return undefined
   const values = Math.min(VALUES_PER_CALL, budget.values)
   const bytes = Math.min(BYTES_PER_CALL, budget.bytes)
   const room = { values, bytes }
@@ -72,110 +49,66 @@ export function snapshotArguments(
 /** Goes breadth first, so that what the budget leaves out is the deepest part. */
 function snapshot(value: unknown, room: Budget, classes: Classes | undefined): Snapshot | undefined {
   if (typeof value !== 'object') return undefined
-  const notes: Note[] = []
-  const seen = new Set<unknown>()
+  const found: unknown[] = [value]
+  let index: Set<unknown> | undefined
   const visit = (item: unknown): void => {
-    if (typeof item !== 'object' || seen.has(item)) return
-    seen.add(item)
-    const kind = dataKindOf(item, classes)
-    const note = kind && takeNote(item as object, kind, room)
-    if (note) notes.push(note)
+    if (typeof item !== 'object' || (index ? index.has(item) : found.includes(item))) return
+    if (found.push(item) > SHORT_LIST) (index ??= new Set(found)).add(item)
   }
-  visit(value)
-  for (let i = 0; i < notes.length; i++) {
-    for (const descriptor of notes[i]!.descriptors) visit(descriptor.value)
-    for (const item of notes[i]!.contents) visit(item)
-  }
-  return notes.length > 0 ? { notes } : undefined
-}
-
-function takeNote(original: object, kind: DataKind, room: Budget): Note | undefined {
-  if (kind === 'bytes' || kind === 'buffer') {
-    const bytes = bytesOf(original)
-    if (bytes.length > room.bytes) return undefined
-    room.bytes -= bytes.length
-    return { original, kind, keys: NOTHING, descriptors: NOTHING, contents: NOTHING, bytes: bytes.slice() }
-  }
-  try {
-    if (tooWide.has(original) || sizeOf(original, kind) > room.values) return undefined
-    const keys = ownKeys(original)
-    if (keys.length > VALUES_PER_CALL) tooWide.add(original)
-    const contents = contentsOf(original, kind)
-    if (keys.length + contents.length > room.values) return undefined
-    room.values -= keys.length + contents.length
-    return {
-      original,
-      kind,
-      keys,
-      contents,
-      descriptors: keys.map((key) => getOwnPropertyDescriptor(original, key)!),
+  let first: Snapshot | undefined
+  let last: Snapshot | undefined
+  for (const original of found as object[]) {
+    try {
+      const kind = dataKindOf(original, classes)
+      const held = kind && shallowCopy(original, kind, room, visit)
+      if (!held) continue
+      const note = { original, kind, held, next: undefined }
+      last = last ? (last.next = note) : (first = note)
+    } catch {
+      // It only poses as a built-in, as `Object.create(Map.prototype)` does, or it is a proxy in a browser.
     }
-  } catch {
-    // It only poses as a built-in, as `Object.create(Map.prototype)` does.
-    return undefined
   }
+  return first
 }
 
-function sizeOf(value: object, kind: DataKind): number {
-  if (kind === 'array') return Array.isArray(value) ? value.length : Infinity
-  return kind === 'map' ? mapSize.call(value) * 2 : kind === 'set' ? setSize.call(value) : 0
+function notesOf(first: Snapshot): Snapshot[] {
+  const notes = []
+  for (let note: Snapshot | undefined = first; note; note = note.next) notes.push(note)
+  return notes
 }
 
-function contentsOf(value: object, kind: DataKind): readonly unknown[] {
-  if (kind === 'map') return [...Map.prototype.entries.call(value)].flat()
-  if (kind === 'set') return [...Set.prototype.values.call(value)]
-  return kind === 'date' ? [getTime.call(value)] : NOTHING
-}
-
-function hasChanged({ original, kind, keys, descriptors, contents, bytes }: Note): boolean {
-  if (bytes) return !sameBytes(bytes, bytesOf(original))
-  const contentsNow = contentsOf(original, kind)
-  if (contentsNow.length !== contents.length || contents.some((item, i) => !is(item, contentsNow[i])))
-    return true
-  if (ownKeys(original).length !== keys.length) return true
-  return keys.some((key, i) => {
-    const now = getOwnPropertyDescriptor(original, key)
-    return !now || !is(now.value, descriptors[i]!.value) || now.get !== descriptors[i]!.get
-  })
+function hasChanged({ original, kind, held }: Snapshot): boolean {
+  const now = shallowCopy(original, kind, testBudget(), () => {})
+  return !now || !isSameCopy(kind, held, now)
 }
 
 /** The original while it is unchanged, and a copy of what it was once it has changed. */
-export function valueAtCall(snapshot: Snapshot): unknown {
-  if (snapshot.copy === undefined && snapshot.notes.some(hasChanged)) snapshot.copy = rebuild(snapshot.notes)
-  return snapshot.copy ?? snapshot.notes[0]!.original
+export function valueAtCall(first: Snapshot): unknown {
+  if (!deepCopies.has(first) && notesOf(first).some(hasChanged)) deepCopies.set(first, deepCopy(first))
+  return deepCopies.get(first) ?? first.original
 }
 
-/** A copy of plain data, by the same rules and within the same budget as an argument's. */
+/** A copy of plain data, by the same rules as an argument's. */
 export function copyData<T>(value: T): T {
-  const taken = snapshot(value, testBudget(), undefined)
-  return taken ? (rebuild(taken.notes) as T) : value
+  const first = snapshot(value, testBudget(), undefined)
+  return first ? (deepCopy(first) as T) : value
 }
 
-function rebuild(notes: readonly Note[]): unknown {
-  const copies = new Map<unknown, object>(notes.map((note) => [note.original, emptyCopy(note)]))
-  const copyOf = (value: unknown): unknown => copies.get(value) ?? value
-  for (const { original, kind, keys, descriptors, contents } of notes) {
+function deepCopy(first: Snapshot): object {
+  const notes = notesOf(first)
+  const copies = new Map<unknown, object>(
+    notes.map(({ original, kind, held }) => [original, blankOf(original, kind, held)]),
+  )
+  for (const { original, kind, held } of notes) {
     const copy = copies.get(original)!
-    if (kind === 'set') for (const item of contents) (copy as Set<unknown>).add(copyOf(item))
-    if (kind === 'map') {
-      for (let i = 0; i < contents.length; i += 2)
-        (copy as Map<unknown, unknown>).set(copyOf(contents[i]), copyOf(contents[i + 1]))
+    fill(copy, kind, held, (item) => copies.get(item) ?? item)
+    // What a shallow copy leaves out, such as a hidden property or a field of a map, is taken as it is now.
+    for (const key of kind === 'bytes' ? [] : Reflect.ownKeys(original)) {
+      const descriptor = Object.getOwnPropertyDescriptor(original, key)!
+      const isLeftOut = kind === 'object' ? !descriptor.enumerable : !/^\d+$/.test(String(key))
+      if (isLeftOut && !Object.hasOwn(copy, key)) Object.defineProperty(copy, key, descriptor)
     }
-    keys.forEach((key, i) => {
-      const descriptor = descriptors[i]!
-      Object.defineProperty(
-        copy,
-        key,
-        'value' in descriptor ? { ...descriptor, value: copyOf(descriptor.value) } : descriptor,
-      )
-    })
-    originals.set(Object.setPrototypeOf(copy, getPrototypeOf(original)), original)
+    originals.set(Object.setPrototypeOf(copy, Object.getPrototypeOf(original)), original)
   }
-  return copies.get(notes[0]!.original)
-}
-
-function emptyCopy({ original, kind, contents, bytes }: Note): object {
-  if (bytes) return withBytes(original, bytes)
-  if (kind === 'date') return new NativeDate(contents[0] as number)
-  return kind === 'array' ? [] : kind === 'map' ? new Map() : kind === 'set' ? new Set() : {}
+  return copies.get(first.original)!
 }

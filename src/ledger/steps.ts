@@ -6,8 +6,8 @@ import { currentScope } from '../scope/current'
 import { isMockObject, isObject, type AnyFunction } from '../values'
 import type { ArgumentPattern, Callable, SignatureOf } from './argument-types'
 import { acceptsAnything, ANY_ARGUMENTS, checkPattern, matchesArguments, type Pattern } from './arguments'
-import { currentCalls, looseRecord } from './ledger'
-import { argsOf, callees, type Callee, type CallRecord } from './record'
+import { currentCalls } from './ledger'
+import { argsOf, callees, createRecord, type Callee, type CallRecord } from './record'
 
 export type Moment = 'called' | 'resolved' | 'rejected' | 'settled'
 
@@ -128,12 +128,9 @@ function nativeRecords(fn: NativeMock): CallRecord[] {
     contexts?: unknown[]
   }
   return calls.map((rawArgs, i) => {
-    const record = looseRecord(
-      { callee, label: callee, rawArgs, thisArg: contexts?.[i] },
-      { order: invocationCallOrder[i] },
-    )
+    const record = createRecord(callee, callee, rawArgs, contexts?.[i])
     const outcome = { return: 'returned', throw: 'threw' }[results[i]!.type] ?? 'pending'
-    return Object.assign(record, { outcome, value: results[i]!.value })
+    return Object.assign(record, { order: invocationCallOrder[i], outcome, value: results[i]!.value })
   })
 }
 

@@ -6,11 +6,11 @@ interface NodeModule {
 }
 
 const exportObjects = new WeakSet<object>()
+const loaded = (globalThis.process as { moduleLoadList?: string[] } | undefined)?.moduleLoadList
 let scanned = 0
 
 /** `import { readFile } from 'node:fs'` is a copy, which Node refreshes only on request. That is slow, so we ask only when needed. */
 export function syncIfBuiltin(target: object): void {
-  const loaded = (globalThis.process as { moduleLoadList?: string[] } | undefined)?.moduleLoadList
   if (!loaded) return
   if (scanned < loaded.length) scan(loaded)
   if (exportObjects.has(target)) builtin<NodeModule>('node:module')?.syncBuiltinESMExports()

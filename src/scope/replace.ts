@@ -7,7 +7,7 @@ import { DISPOSE, type Restorable } from './disposal'
 import { allOrNothing } from './lifecycle'
 import { applyPatch, removePatch, suspendPatch, type Patch } from './patch'
 import { onEnd, type Scope } from './scope'
-import { memberName } from './target-name'
+import { memberName, spellingOf } from './target-name'
 import { unpatchable } from './unpatchable'
 
 export const TARGET: OptionRule = ['an object, a class or a function', isReference]
@@ -64,7 +64,7 @@ export function replace(target: object, key: PropertyKey, value: unknown): Resto
     const patch: Patch = {
       target,
       key,
-      name: memberName(target, key),
+      name: memberName(target, key, spellingOf(target, 'member')),
       change: (beneath) => holding(value, beneath, enumerable),
     }
     allOrNothing(scope, () => {

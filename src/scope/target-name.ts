@@ -1,45 +1,49 @@
 import { builtin, host } from '../host'
 import { frameOf, here, type Site } from '../report/site'
-import { classNameOf, isPlainObject, isPrototype, mockObjects, tagOf } from '../values'
+import { classNameOf, isObject, isPlainObject, isPrototype, mockObjects, tagOf } from '../values'
 
 // Taken at load, since a test may stub it.
 const readFile = builtin<{ readFileSync(path: string, encoding: 'utf8'): string }>('node:fs')?.readFileSync
 
-/** How the user wrote the target in their call, for finding it in the source. */
-export type Spelling =
+/** Where and how the user wrote the target, for finding it in the source. */
+export type Spelling = { readonly site: Site | undefined } & (
   | { readonly form: 'member' } // stub(Sms, 'send')
   | { readonly form: 'whole' } // spyAll(Sms)
   | { readonly form: 'list'; readonly occurrence: number } // stubAll([Sms, 'send'], [Email, 'send'])
+)
+
+/** Call it near the entry: a place costs more for each frame of ours that has to be passed over. */
+export function spellingOf(target: unknown, form: 'member' | 'whole'): Spelling {
+  return { form, site: isObject(target) && prefixOf(target) === undefined ? here(1) : undefined }
+}
 
 /** Names a member as `Sms.send` or `User#save`. The work is done when the name is first needed. */
-export function memberName(
-  target: object,
-  key: PropertyKey,
-  spelling: Spelling = { form: 'member' },
-): () => string {
+export function memberName(target: object, key: PropertyKey, spelling: Spelling): () => string {
   const member = typeof key === 'symbol' ? `[${key.description}]` : String(key)
-  const prefix = prefixOf(target)
-  if (prefix !== undefined) return () => prefix + member
-  const site = here()
   let name: string | undefined
   return () => {
     if (name !== undefined) return name
-    const variable = variableAt(site, member, spelling)
-    return (name = variable ? `${variable}.${member}` : member)
+    const prefix = prefixOf(target) ?? variableAt(member, spelling)?.concat('.') ?? ''
+    return (name = prefix + member)
   }
 }
 
+const GLOBALS = new Map<unknown, string>([
+  [globalThis, ''],
+  [globalThis.process, 'process.'],
+])
+
 function prefixOf(target: object): string | undefined {
-  if (target === globalThis) return ''
-  if (target === globalThis.process) return 'process.'
+  if (GLOBALS.has(target)) return GLOBALS.get(target)
   const mockName = mockObjects.get(target)?.name
   if (mockName) return `${mockName}.`
   if (typeof target === 'function')
     return target.name ? `${target.name === 'ClockDate' ? 'Date' : target.name}.` : undefined
   if (isPrototype(target)) return `${target.constructor.name}#`
-  if (target === globalThis.console) return 'console.'
   if (!isPlainObject(target)) {
     const className = classNameOf(target)
+    // The runners put a console of their own in place, at a time of their choosing.
+    if (target === globalThis.console) return 'console.'
     return className && className !== 'Object' ? `${className}#` : undefined
   }
   const tag = tagOf(target)
@@ -50,8 +54,8 @@ const PATH = String.raw`([\w$]+(?:\.[\w$]+)*)`
 const CALLEE = String.raw`^[\w$.]*(?:<[^(]*>)?\(\s*`
 
 /** An object literal has no name at run time, so we read the one it has in the line that patched it. */
-function variableAt(site: Site, member: string, spelling: Spelling): string | undefined {
-  const source = sourceFrom(site)
+function variableAt(member: string, spelling: Spelling): string | undefined {
+  const source = sourceFrom(spelling.site)
   const pair = String.raw`${PATH}(?:\s+as\s+\w+)?\s*,\s*['"\x60]${member.replace(/\W/g, '\\$&')}['"\x60]`
   if (spelling.form === 'member') return new RegExp(CALLEE + pair).exec(source)?.[1]
   if (spelling.form === 'whole') return new RegExp(String.raw`${CALLEE}${PATH}\s*\)`).exec(source)?.[1]
@@ -61,7 +65,7 @@ function variableAt(site: Site, member: string, spelling: Spelling): string | un
 
 let lastRead: { file: string; lines: string[] } | undefined
 
-function sourceFrom(site: Site): string {
+function sourceFrom(site: Site | undefined): string {
   const frame = frameOf(site)
   if (!frame) return ''
   try {

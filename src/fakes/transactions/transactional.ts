@@ -5,7 +5,7 @@ import { doubleAt } from '../../doubles/member'
 import { behaviourIn, coreOf, editBehaviour } from '../../doubles/model'
 import type { Answer, Behaviour, DoubleCore, Invocation } from '../../doubles/model'
 import { holdPlacement } from '../../doubles/placement'
-import { looseRecord } from '../../ledger/ledger'
+import { createRecord } from '../../ledger/record'
 import type { Callee, CallRecord } from '../../ledger/record'
 import { selectMembers, type Selector } from '../../ledger/subjects'
 import { checkOptions, checkValue, oneOf, type OptionRule } from '../../report/options'
@@ -14,7 +14,7 @@ import { allOrNothing } from '../../scope/lifecycle'
 import { applyPatch, type Patch } from '../../scope/patch'
 import { holding, TARGET } from '../../scope/replace'
 import { ownValue, scoped, type Scope } from '../../scope/scope'
-import { memberName } from '../../scope/target-name'
+import { memberName, spellingOf } from '../../scope/target-name'
 import { unpatchable } from '../../scope/unpatchable'
 import { shared } from '../../shared'
 import type { AnyFunction, Fields } from '../../values'
@@ -76,7 +76,7 @@ export function isQuery(object: object, fn: AnyFunction): boolean {
   const callee = coreOf(fn)
   const { roles } = scoped<Map<object, Database>>(currentScope(), DATABASES)!.get(object)!
   if (!callee || roles.has(callee)) return false
-  return membersOf(object)(looseRecord({ callee, label: callee, rawArgs: [], thisArg: object }))
+  return membersOf(object)(createRecord(callee, callee, [], object))
 }
 
 function keepAnswer({ answers }: Behaviour): void {
@@ -124,9 +124,9 @@ function commandAt(scope: Scope, target: object, key: string): DoubleCore {
   const existing = (target as Fields)[key]
   if (existing !== undefined) {
     if (!coreOf(existing)) patchingScope(WHERE)
-    return doubleAt(scope, { verb: 'stub', target, key, spelling: { form: 'whole' } })
+    return doubleAt(scope, { verb: 'stub', target, key, spelling: spellingOf(target, 'whole') })
   }
-  const name = memberName(target, key, { form: 'whole' })
+  const name = memberName(target, key, spellingOf(target, 'whole'))
   const double = createDouble({ scope, name, fallback: 'nothing', holder: target, real: () => () => {} })
   const patch: Patch = { target, key, name, change: (beneath) => holding(double.fn, beneath, false) }
   try {

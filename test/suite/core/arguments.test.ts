@@ -90,6 +90,27 @@ describe('an argument', () => {
     parts.forEach((part, i) => expect(copy[i]).toBe(part))
   })
 
+  test('keeps its hidden properties, and the fields of a list', () => {
+    const list = Object.assign([1], { total: 5 })
+    const copy = recorded(Object.defineProperty({ list }, 'hidden', { value: 1 }) as any, () => list.push(2))
+    expect([copy.hidden, copy.list.total, copy.list.length]).toEqual([1, 5, 1])
+  })
+
+  test('that is a list is copied without running a getter or a constructor', () => {
+    const get = stub('get').returns(1)
+    const made = stub('made')
+    class Stack extends Array {
+      constructor() {
+        super()
+        made()
+      }
+    }
+    configure({ snapshotArgs: [Stack] })
+    expect(recorded(Object.defineProperty([0], 0, { get }), (list) => list.push(2))).toHaveLength(1)
+    expect(recorded(new Stack(), (stack) => stack.push(2))).toHaveLength(0)
+    expect([get.mock.calls.length, made.mock.calls.length]).toEqual([0, 1])
+  })
+
   test('is copied without running a getter', () => {
     const get = stub('get').returns(1)
     const copy = recorded(

@@ -114,6 +114,19 @@ describe('calls()', () => {
   })
 })
 
+test('an endless loop ends in a violation, and every call up to it counts', () => {
+  const poll = stub('poll')
+  const message = failureOf(() =>
+    swallow(() => {
+      for (;;) poll()
+    }),
+  )
+  expect(message).toMatch(
+    /^poll\(\) is one call more than the 500,000 that a test can record.\nIs it in an endless loop\?/,
+  )
+  expect([poll.mock.invocationCallOrder.length, poll.mockClear()()]).toEqual([500_000, undefined])
+}, 60_000)
+
 describe('timeline()', () => {
   test('is the same text under every runner', async () => {
     const shop = spyAll(
