@@ -17,7 +17,9 @@ export function syncIfBuiltin(target: object): void {
 }
 
 function scan(loaded: string[]): void {
-  const publicIds = new Set(builtin<NodeModule>('node:module')?.builtinModules)
+  const module = builtin<NodeModule>('node:module')
+  if (!module) return
+  const publicIds = new Set(module.builtinModules)
   for (; scanned < loaded.length; scanned++) {
     const id = loaded[scanned]!.replace('NativeModule ', '')
     if (publicIds.has(id) && !id.startsWith('_')) exportObjects.add(builtin<object>(id)!)
