@@ -41,7 +41,8 @@ type EventHandler = (event: { name: string; test?: CircusTest }) => void
 
 export interface Circus {
   readonly root: CircusDescribe
-  inDescribeBody(): boolean
+  /** The describe whose body is running, if any. */
+  inDescribeBody(): CircusDescribe | undefined
   /** The ordinary test that is running; never a concurrent one. */
   runningTest(): CircusTest
 }
@@ -63,7 +64,8 @@ export function findCircus(): Circus | undefined {
   })
   return {
     root: state.rootDescribeBlock,
-    inDescribeBody: () => state.currentDescribeBlock !== state.rootDescribeBlock,
+    inDescribeBody: () =>
+      state.currentDescribeBlock === state.rootDescribeBlock ? undefined : state.currentDescribeBlock,
     runningTest: () => started ?? state.currentlyRunningTest!,
   }
 }

@@ -41,7 +41,7 @@ export function openScopesByHooks(hooks: JestHooks, file: Scope, state: () => Ex
   })
   hooks.afterEach(() => endScope(test))
   hooks.afterAll(() => endScope(file))
-  return { inDescribeBody: () => false, inUnscopedTest: () => !ordinary.has(caller()) }
+  return { inDescribeBody: () => undefined, inUnscopedTest: () => !ordinary.has(caller()) }
 }
 
 export function openScopesByCircus(circus: Circus, file: Scope): Abilities {

@@ -68,7 +68,8 @@ export function installInJest(loadGlobals: () => JestGlobals): void {
   if (finishIfReady()) return
   host.finishInstall = finishIfReady
   whenExpectIsSet(() => host.finishInstall?.())
-  whenRunStarts(() => host.finishInstall?.())
+  // By then it is too late for the public hooks.
+  whenRunStarts(() => host.finishInstall && findCircus() && finishIfReady())
 }
 
 function findJest(loadGlobals: () => JestGlobals): Jest {

@@ -77,5 +77,8 @@ function openScopes({ main, suite }: Vitest, file: Scope): Abilities {
 
   const currentSuite = (): unknown => (TestRunner ?? suite)?.getCurrentSuite?.()
   const topLevel = currentSuite()
-  return { inDescribeBody: () => currentSuite() !== topLevel, inUnscopedTest: scopes.inUnscopedTest }
+  return {
+    inDescribeBody: () => (currentSuite() === topLevel ? undefined : currentSuite()),
+    inUnscopedTest: scopes.inUnscopedTest,
+  }
 }

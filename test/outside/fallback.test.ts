@@ -15,3 +15,22 @@ test.each(RUNNERS)(
     expect(run.code).toBe(1)
   },
 )
+
+describe('without globals, a file that first imports callbook inside a test', () => {
+  const runWith = (setup: string) =>
+    runFixture('jest', [`${FOLDER}/late-import.cjs`], {
+      setupFiles: [setup],
+      config: { injectGlobals: false },
+    })
+
+  test('has its test scopes', async () => {
+    const run = await runWith('callbook/setup')
+    expect(run.statuses).toEqual({ imports: 'passed', 'is restored': 'passed' })
+  })
+
+  test('is told the way out in the fallback', async () => {
+    const run = await runWith(`./${FOLDER}/${HIDING.jest}`)
+    expect(run.statuses).toEqual({ imports: 'failed', 'is restored': 'passed' })
+    expect(run.failure('imports')).toContain("list 'callbook/setup' in setupFilesAfterEnv")
+  })
+})
