@@ -5,11 +5,11 @@ import { isBuiltin } from 'node:module'
 import { typescriptVersions } from './packages.mjs'
 import { tool } from './project.mjs'
 import { prepare, run, runnerOf } from './runners.mjs'
-import { filesIn, needsOf } from './sources.mjs'
+import { filesIn, HEAVY, needsOf } from './sources.mjs'
 import { asUserSees, wrongVerdicts } from './verdicts.mjs'
 
 const FIXTURES = 'test/outside/fixtures'
-const MAX_SHOWN = 12
+const MAX_SHOWN = 25
 
 function briefly(problem) {
   const lines = problem
@@ -32,7 +32,7 @@ function isFor(cell, path) {
     vitest: runner === 'vitest',
     esm: cell.esm,
     cjs: !cell.esm,
-    dom: cell.dom || cell.browser,
+    dom: cell.dom || cell.jsdom || cell.browser,
     bare: cell.globals === false,
   }
   const words = path.split('/').pop().split(/[-.]/)
@@ -44,11 +44,12 @@ const fixturesFor = (cell, files) =>
 
 /** Runs the files, and holds every test, describe and file to what its title says. */
 async function runAsTitled(project, cell, paths, options) {
-  const { tests, errors, ok, output } = await run(project, cell, paths, options)
+  const { tests: all, errors, ok, output } = await run(project, cell, paths, options)
+  const tests = all.filter(({ status }) => !(options.skip && status === 'skipped'))
   const problems = wrongVerdicts(tests)
   const meant = new Set()
   for (const file of paths) {
-    const titles = tests.filter((test) => test.file === file).map(({ title }) => title)
+    const titles = all.filter((test) => test.file === file).map(({ title }) => title)
     const text = file.includes('unloadable')
       ? 'while it loads'
       : /\[the file fails: (.*?)\]/.exec(titles[0])?.[1]
@@ -59,25 +60,41 @@ async function runAsTitled(project, cell, paths, options) {
   }
   for (const error of errors) if (!meant.has(error)) problems.push(`${error.file}\n${error.message}`)
   const shouldPass = errors.length === 0 && tests.every(({ status }) => status !== 'failed')
+  if (!all.some(({ status }) => status === 'passed' || status === 'failed')) problems.push('Nothing ran.')
   if (ok !== shouldPass) problems.push(`The exit code is wrong.\n${output.slice(-1500)}`)
   problems.push(...(output.match(/.*(DeprecationWarning|is deprecated).*/g) ?? []))
   insist(problems)
   return tests.length
 }
 
+/** The suite's own helpers need Node, so a browser gets stand-ins. */
+function suiteFiles(cell) {
+  // A few tests reach into src/ for a pure function.
+  const files = filesIn('test/suite', 'src', 'test/matrix/modes', 'test/matrix/browser')
+  if (!cell.browser) return files
+  return {
+    ...files,
+    'test/suite/support/node.ts': files['test/suite/support/index.ts'],
+    'test/suite/support/index.ts': files['test/matrix/browser/support.ts'],
+    'test/suite/clock/support.ts': files['test/matrix/browser/clock-support.ts'],
+  }
+}
+
 /** The shared suite, and the tests of the cell's own mode. */
 export async function suite(project, cell) {
-  const files = filesIn('test/suite', 'test/matrix/modes')
-  const needsNode = (id) => id === 'callbook/http' || (isBuiltin(id) && id !== 'node:util')
-  const applies = (path) =>
-    !cell.leaveOut?.test(path) && !(cell.browser && needsOf(path, files).some(needsNode))
+  const files = suiteFiles(cell)
+  const isMissing = (id) => HEAVY.includes(id) || (cell.browser && (id === 'callbook/http' || isBuiltin(id)))
+  const applies = (path) => !cell.leaveOut?.test(path) && !needsOf(path, files).some(isMissing)
   const all = Object.keys(files).filter((path) => path.startsWith('test/suite') && path.endsWith('.test.ts'))
-  const paths = all.filter(applies)
+  const paths = all.filter((path) => applies(path) && path.match(cell.files ?? ''))
+  const modes = fixturesFor(cell, files).filter(applies)
   prepare(project, cell, files)
-  const count = await runAsTitled(project, cell, [...paths, ...fixturesFor(cell, files)])
+  const count = await runAsTitled(project, cell, [...paths, ...modes], {
+    skip: cell.cannotRun ?? [],
+  })
   if (cell.coverage && !project.read('coverage/coverage-summary.json').includes('modes/checkout.ts'))
     insist(['The code under test was not measured.'])
-  return paths.length < all.length ? `${count} (${paths.length} of ${all.length} files)` : count
+  return `${count} (${paths.length} of ${all.length} files)`
 }
 
 /** Tests that must fail, hooks that throw, retries and concurrent tests. Their order matters. */
@@ -140,7 +157,9 @@ export async function neutrality(project, cell) {
   if (
     !['passed', 'failed', 'skipped', 'exports'].every((word) => without.some((item) => item.includes(word)))
   )
-    insist([`The fixtures did not run.\n${without.join('\n')}`])
+    insist([
+      `The fixtures did not all run.\n${without.filter((item) => item.startsWith(FIXTURES)).join('\n')}`,
+    ])
   return without.length
 }
 

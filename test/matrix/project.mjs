@@ -12,7 +12,7 @@ const hashOf = (data) => createHash('sha256').update(data).digest('hex').slice(0
 /** Outside the checkout, where nothing can be resolved from its node_modules. */
 export const workFolder = join(fs.realpathSync(tmpdir()), `callbook-matrix-${hashOf(ROOT)}`)
 
-const TIME_LIMIT = 10 * 60_000
+const TIME_LIMIT = 6 * 60_000
 
 /** Runs a program as a user's shell would, without what an outer npm or runner has put into the environment. */
 export function exec(program, args, { cwd, env } = {}) {
@@ -29,7 +29,7 @@ export function exec(program, args, { cwd, env } = {}) {
   return new Promise((resolve) =>
     execFile(program, args, options, (error, stdout, stderr) => {
       const output = stripVTControlCharacters(stdout + stderr) || (error?.message ?? '')
-      resolve({ ok: !error, output })
+      resolve({ ok: !error, output: error?.killed ? `${output}\nIt was stopped at the time limit.` : output })
     }),
   )
 }

@@ -1,12 +1,17 @@
 // Runs callbook's packed tarball in real consumer projects. See docs/compatibility.md.
-//   node test/matrix/run.mjs [part of a cell's name…] [--only=<check>] [--jobs=2] [--list]
+//   node test/matrix/run.mjs [part of a cell's name…] [--only=<check>] [--files=<part of a suite file's path>] [--jobs=2] [--list]
 import { parseArgs } from 'node:util'
 import { cells } from './cells.mjs'
 import { Project, pack, workFolder } from './project.mjs'
 
 const { values: flags, positionals: filters } = parseArgs({
   allowPositionals: true,
-  options: { only: { type: 'string' }, jobs: { type: 'string', default: '2' }, list: { type: 'boolean' } },
+  options: {
+    only: { type: 'string' },
+    files: { type: 'string' },
+    jobs: { type: 'string', default: '2' },
+    list: { type: 'boolean' },
+  },
 })
 
 const checksOf = (cell) => cell.checks.filter(({ name }) => !flags.only || name === flags.only)
@@ -40,7 +45,7 @@ async function runCell(cell, project) {
   for (const check of checksOf(cell)) {
     try {
       await project.install()
-      summaries.push(`${check.name} ${await check(project, cell)}`)
+      summaries.push(`${check.name} ${await check(project, { ...cell, files: flags.files })}`)
     } catch (error) {
       summaries.push(`${check.name} FAILED`)
       problems.push(`${check.name}: ${error.message}`.replace(/^/gm, '       '))

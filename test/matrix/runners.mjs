@@ -1,16 +1,17 @@
 // Starts Jest or Vitest in a project, configured as a cell says.
 import fs from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { filesIn, importingGlobals } from './sources.mjs'
+import { definingPaths, filesIn, importingGlobals, importingImmediates } from './sources.mjs'
 
 export const runnerOf = (cell) => (cell.project.startsWith('jest') ? 'jest' : 'vitest')
 
 /** Copies `files` into the project, beside the runner's config. */
 export function prepare(project, cell, files) {
   const all = { ...filesIn('test/matrix/config'), ...files }
-  if (cell.globals === false) {
-    for (const path of Object.keys(all))
-      if (path.endsWith('.ts')) all[path] = importingGlobals(all[path], runnerOf(cell))
+  for (const path of Object.keys(all).filter((path) => /^test\/.*\.ts$/.test(path))) {
+    if (cell.globals === false) all[path] = importingGlobals(all[path], runnerOf(cell))
+    if (cell.jsdom) all[path] = importingImmediates(all[path])
+    if (cell.esm) all[path] = definingPaths(all[path])
   }
   project.lay(all)
 }
@@ -28,6 +29,7 @@ const COMMANDS = {
     '--disable-warning=ExperimentalWarning',
     'node_modules/jest/bin/jest.js',
     '--config=test/matrix/config/jest.config.cjs',
+    '--seed=1',
   ],
   vitest: ['node_modules/vitest/vitest.mjs', 'run', '--config=test/matrix/config/vitest.config.mjs'],
 }
@@ -36,7 +38,7 @@ const COMMANDS = {
  * Runs the test files at `paths`, in that order unless the cell shuffles. It gives `{ tests, errors, ok, output }`,
  * where `errors` are those of files and describes.
  */
-export async function run(project, cell, paths, { args = [], env, ...overrides } = {}) {
+export async function run(project, cell, paths, { args = [], skip, env, ...overrides } = {}) {
   const report = join(project.folder, 'report.json')
   fs.rmSync(report, { force: true })
   const settings = {
@@ -49,7 +51,8 @@ export async function run(project, cell, paths, { args = [], env, ...overrides }
     paths,
     report,
   }
-  const exit = await project.node(cell.node, [...COMMANDS[runnerOf(cell)], ...args], {
+  const byName = skip?.length ? [`--testNamePattern=^(?!.*(${skip.join('|')}))`] : []
+  const exit = await project.node(cell.node, [...COMMANDS[runnerOf(cell)], ...byName, ...args], {
     ...env,
     MATRIX: JSON.stringify(settings),
   })

@@ -15,9 +15,12 @@ export function filesIn(...folders) {
   return Object.fromEntries(files.map((path) => [path, fs.readFileSync(join(ROOT, path))]))
 }
 
+/** Not installed. The tests that need them do not depend on the runner. */
+export const HEAVY = ['@electric-sql/pglite']
+
 function importsIn(source) {
   const imports = String(source).matchAll(
-    /(?:^import (?!type)(?:[^']*? from )?|^export .* from |\b(?:require|import)\()'([^']+)'/gm,
+    /(?:^import (?!type)(?:[^']*? from )?|^export .* from |\b(?:require|import|load)\()'([^']+)'/gm,
   )
   return [...imports].map(([, id]) => id)
 }
@@ -26,7 +29,9 @@ function importsIn(source) {
 export function needsOf(path, files, seen = new Set()) {
   if (!path || seen.has(path)) return []
   seen.add(path)
-  return importsIn(files[path]).flatMap((id) => {
+  // A browser has a stand-in for this one function.
+  const source = String(files[path]).replace("import { stripVTControlCharacters } from 'node:util'", '')
+  return importsIn(source).flatMap((id) => {
     if (!id.startsWith('.')) return [id]
     const base = posix.join(posix.dirname(path), id)
     return needsOf(
@@ -45,7 +50,7 @@ export function suitePackages() {
     .flatMap(importsIn)
     .filter((id) => !isBuiltin(id))
     .map((id) => /^(@[^/]+\/)?[^/]+/.exec(id)[0])
-    .filter((name) => name in devDependencies && !['vitest', '@jest/globals'].includes(name))
+    .filter((name) => name in devDependencies && !['vitest', '@jest/globals', ...HEAVY].includes(name))
   return Object.fromEntries(names.sort().map((name) => [name, manifestOf(`node_modules/${name}`).version]))
 }
 
@@ -64,4 +69,17 @@ export function importingGlobals(source, runner) {
     (name) => new RegExp(`\\b${name}\\b`).test(text) && !isDeclared(name),
   )
   return names.length > 0 ? `import { ${names.join(', ')} } from '${from}'; ${text}` : text
+}
+
+/** The same for `__filename` and `__dirname`, which an ES module lacks under Jest. */
+export function definingPaths(source) {
+  const paths =
+    "const [__filename, __dirname] = ['', '.'].map((to) => new URL(to, import.meta.url).pathname);"
+  return /__(file|dir)name/.test(source) ? `${paths} ${source}` : source
+}
+
+/** The same for `setImmediate`, which jsdom lacks. A global one would hide that from callbook too. */
+export function importingImmediates(source) {
+  const imports = "import { clearImmediate, setImmediate } from 'node:timers';"
+  return String(source).includes('setImmediate(') ? `${imports} ${source}` : source
 }

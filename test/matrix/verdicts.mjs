@@ -14,10 +14,12 @@ const MARKS = {
   none: ({ status }) => status === 'passed',
 }
 
+const MARK = /\[(fails|fails only|does not pass|is skipped)(?:: ([^[]*))?\]$/
+
 /** One line for each test that did not end as its title says. */
 export function wrongVerdicts(tests) {
   return tests.flatMap((test) => {
-    const [, mark = 'none', text = ''] = /\[([a-z ]+?)(?:: ([^[]*))?\]$/.exec(test.title) ?? []
+    const [, mark = 'none', text = ''] = MARK.exec(test.title) ?? []
     if (MARKS[mark](test, text)) return []
     return `${test.file}: "${test.title}" ${test.status}\n${textOf(test.messages)}`
   })

@@ -34,14 +34,14 @@ async function browser() {
 }
 
 export default {
-  resolve: { alias: chromium ? { 'node:util': resolve('test/matrix/config/browser-util.mjs') } : {} },
+  resolve: { alias: chromium ? { 'node:util': resolve('test/matrix/browser/util.mjs') } : {} },
   test: {
     include: paths,
     setupFiles: setup,
     globals: globals !== false,
     maxWorkers: workers,
     minWorkers: workers,
-    sequence: { hooks, ...(shuffle ? { shuffle: true } : { sequencer: InGivenOrder }) },
+    sequence: { hooks, ...(shuffle ? { shuffle: true, seed: 1 } : { sequencer: InGivenOrder }) },
     coverage: { enabled: Boolean(coverage), provider: coverage ?? 'v8', reporter: ['json-summary'] },
     reporters: ['default', reporter(report)],
     ...(chromium && { browser: await browser() }),

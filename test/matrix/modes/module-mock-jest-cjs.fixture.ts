@@ -8,8 +8,8 @@ jest.mock('./mailer', () => {
 })
 
 // Whichever of these runs first loads the module, and with it runs the factory.
-test.each([1, 2])('a double from a module mock serves every test afresh: %i', async () => {
-  const { send } = await import('./mailer')
+test.each([1, 2])('a double from a module mock serves every test afresh: %i', () => {
+  const { send } = require('./mailer')
   expect(calls()).toEqual([])
   expect([send('kim'), send('kim')]).toEqual(['first', 'later'])
   expect(send).toHaveBeenCalledTimes(2)

@@ -32,3 +32,15 @@ test("the runner's restoreAllMocks ends no scope", async () => {
   await new Promise((resolve) => setTimeout(resolve))
   expect(rates.of()).toBe('stubbed')
 })
+
+if (require('jest/package.json').version.startsWith('30.5.')) {
+  describe('a describe that is retried as a whole', () => {
+    jest.retryTimes(1, { entireDescribe: true } as never)
+    let rounds = 0
+    beforeAll(() => {
+      expect(rates.of()).toBe('real')
+      stub(rates, 'of').returns(`round ${++rounds}`)
+    })
+    test('has a new scope each time', () => expect(rates.of()).toBe('round 2'))
+  })
+}
