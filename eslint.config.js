@@ -37,7 +37,10 @@ export default defineConfig(
     rules: {
       // TypeScript knows the globals of each runtime; this rule does not.
       'no-undef': 'off',
-      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      '@typescript-eslint/no-unused-vars': [
+        'error',
+        { argsIgnorePattern: '^_', ignoreUsingDeclarations: true },
+      ],
     },
   },
   {
