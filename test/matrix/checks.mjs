@@ -111,9 +111,7 @@ export async function fallback(project, cell) {
   const hiding = runnerOf(cell) === 'jest' ? 'hide-jest-state.cjs' : 'hide-vitest-hooks.mjs'
   prepare(project, cell, files)
   const setup = [`./${FIXTURES}/fallback/${hiding}`]
-  // A module mock reaches only the packages that Vitest loads itself.
-  const config = runnerOf(cell) === 'vitest' ? { server: { deps: { inline: ['callbook'] } } } : {}
-  return runAsTitled(project, cell, fixturesFor(cell, files), { setup, shuffle: false, config })
+  return runAsTitled(project, cell, fixturesFor(cell, files), { setup, shuffle: false })
 }
 
 /** Files that never reach an `afterAll`, each followed by another in the same worker. */
