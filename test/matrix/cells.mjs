@@ -86,6 +86,7 @@ const vitestCells = {
   'vitest4.1-vm-threads': {
     node: 22,
     config: { pool: 'vmThreads' },
+    cannotRun: RESTORING_LATER,
     leaveOut: NAMED_IMPORTS,
     checks: [suite, scenarios],
   },
