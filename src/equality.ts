@@ -1,6 +1,14 @@
 import { host, matcherContext, standaloneTesters, type Tester } from './host'
 import { shared } from './shared'
-import { isAsymmetric, isMockObject, isObject, isReference, tagOf, type Fields } from './values'
+import {
+  isAsymmetric,
+  isMockObject,
+  isObject,
+  isPlainObject,
+  isReference,
+  tagOf,
+  type Fields,
+} from './values'
 
 // Two mocks have no data to tell them apart, so any structural comparison would find them equal.
 const mocksByIdentity: Tester = shared('mock-tester', () => (actual: unknown, expected: unknown) => {
@@ -30,13 +38,27 @@ function isOurs(tester: Tester): boolean {
 export function equals(actual: unknown, expected: unknown): boolean {
   const context = matcherContext()
   const custom = context?.customTesters ?? standaloneTesters()
-  // Most arguments are primitives, on which only a custom tester could have another opinion.
-  if (!isReference(actual) && !isReference(expected) && custom.every(isOurs))
-    return Object.is(actual, expected)
+  // The runner's comparison is slow. Most are settled by a primitive, on which only a custom tester could differ with us.
+  if (custom.every(isOurs)) {
+    if (!isReference(actual) && !isReference(expected)) return Object.is(actual, expected)
+    if (differsInPrimitive(actual, expected, 3)) return false
+  }
   const testers = [...custom, mocksByIdentity, urlsByHref]
   if (!context) return equalsWithoutRunner(actual, expected, testers, [])
   testers.push(context.utils.iterableEquality)
   return context.equals(actual, expected, testers)
+}
+
+function isRecord(value: unknown): value is Fields {
+  return isPlainObject(value) && !isAsymmetric(value) && !(Symbol.iterator in value)
+}
+
+function differsInPrimitive(actual: unknown, expected: unknown, depth: number): boolean {
+  if (!isReference(actual) && !isReference(expected)) return !Object.is(actual, expected)
+  if (depth === 0 || !isRecord(expected) || !isRecord(actual)) return false
+  return Object.keys(expected).some(
+    (key) => expected[key] !== undefined && differsInPrimitive(actual[key], expected[key], depth - 1),
+  )
 }
 
 type Pair = readonly [unknown, unknown]
@@ -57,7 +79,7 @@ function equalsWithoutRunner(actual: unknown, expected: unknown, testers: Tester
   const same = (a: unknown, b: unknown): boolean => equalsWithoutRunner(a, b, testers, deeper)
   return (
     sameContents(actual, expected, same) &&
-    keysOfBoth(actual, expected).every((key) => same(actual[key], expected[key]))
+    [...new Set([actual, expected].flatMap(enumerableKeys))].every((key) => same(actual[key], expected[key]))
   )
 }
 
@@ -86,9 +108,8 @@ function itemsOf(value: object): unknown[] {
 }
 
 export function enumerableKeys(value: object): PropertyKey[] {
-  return Reflect.ownKeys(value).filter((key) => Object.prototype.propertyIsEnumerable.call(value, key))
-}
-
-export function keysOfBoth(a: object, b: object): PropertyKey[] {
-  return [...new Set([...enumerableKeys(a), ...enumerableKeys(b)])]
+  const symbols = Object.getOwnPropertySymbols(value).filter((key) =>
+    Object.prototype.propertyIsEnumerable.call(value, key),
+  )
+  return (Object.keys(value) as PropertyKey[]).concat(symbols)
 }

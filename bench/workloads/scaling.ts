@@ -1,7 +1,7 @@
 import { call, stub } from 'callbook'
 import { collectGarbage, time } from './measure'
 
-for (let round = 0; round < 15; round++) {
+for (let round = 0; round < 21; round++) {
   test.each([10_000, 100_000])(
     `%i calls, round ${round}`,
     (size) => {

@@ -1,4 +1,7 @@
+import { activity } from '../activity'
+import { locating } from '../ledger/ledger'
 import { callees } from '../ledger/record'
+import { here } from '../report/site'
 import { currentScope, describeBody } from '../scope/current'
 import type { Scope } from '../scope/scope'
 import { isAsyncFunction, type AnyFunction } from '../values'
@@ -30,7 +33,8 @@ function currentName(this: DoubleCore): string {
 /** Every double of every kind is made here. */
 export function createDouble(spec: DoubleSpec): DoubleCore {
   const fn = function (this: unknown, ...args: unknown[]): unknown {
-    return invoke(double, fn, this, args, new.target as unknown as AnyFunction | undefined)
+    const site = locating.isLikely && !activity.entry ? here(undefined, fn) : undefined
+    return invoke(double, fn, this, args, new.target as unknown as AnyFunction | undefined, site)
   }
   Object.setPrototypeOf(fn, doubleMethods)
   if (!spec.model) Object.defineProperty(fn, 'name', { value: spec.name() })

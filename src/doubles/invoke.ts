@@ -1,6 +1,7 @@
 import { activity } from '../activity'
 import { ledgerOf, recordCall, recordSettling, usageOf } from '../ledger/ledger'
 import { createRecord } from '../ledger/record'
+import type { Site } from '../report/site'
 import { callingScope } from '../scope/current'
 import { ownValue, scoped, type Scope } from '../scope/scope'
 import { isNativePromise, type AnyFunction } from '../values'
@@ -29,6 +30,7 @@ export function invoke(
   thisArg: unknown,
   args: unknown[],
   newTarget: AnyFunction | undefined,
+  site: Site | undefined,
 ): unknown {
   const outerEntry = activity.entry
   if (outerEntry && double.isBuiltin) return runReal(double, thisArg, args, newTarget)
@@ -47,7 +49,7 @@ export function invoke(
     const usage = usageOf(ledger, double)
     const record = createRecord(double, behaviour, args, thisArg)
     if (scope.closed) reportLateCall(double, scope, args)
-    else recordCall(scope, ledger, usage, record)
+    else recordCall(scope, ledger, usage, record, site)
     const invocation: Invocation = { double, scope, ledger, record, newTarget, settlesItself: false }
     usage.total++
     double.callCount++

@@ -2,7 +2,7 @@ import { inside } from '../activity'
 import { nextOrder } from '../host'
 import type { Report } from '../report/errors'
 import { printCall } from '../report/print'
-import { here } from '../report/site'
+import { here, type Site } from '../report/site'
 import { unsharedScope } from '../scope/current'
 import { violation } from '../scope/problems'
 import { onEnd, ownValue, scoped, type Scope } from '../scope/scope'
@@ -80,8 +80,17 @@ export function stampCalls(scope: Scope, now: () => number | undefined): void {
   ownValue(scope, CLOCK, () => ({ now })).now = now
 }
 
-/** Enters a call that has just begun. */
-export function recordCall(scope: Scope, ledger: Ledger, usage: Usage, record: CallRecord): void {
+/** Whether the next call will want a place. Taken before our own frames are on the stack, one costs a third less. */
+export const locating = { isLikely: true }
+
+/** Enters a call that has just begun. `site` is its place, if that has been taken already. */
+export function recordCall(
+  scope: Scope,
+  ledger: Ledger,
+  usage: Usage,
+  record: CallRecord,
+  site: Site | undefined,
+): void {
   const { calls } = ledger
   if (calls.length >= MAX_CALLS) throw violation(scope, tooManyToRecord(record))
   if (record.rawArgs.some(isObject)) {
@@ -90,7 +99,8 @@ export function recordCall(scope: Scope, ledger: Ledger, usage: Usage, record: C
   record.order = nextOrder()
   const clock = scoped<{ now(): number | undefined }>(scope, CLOCK)
   if (clock) record.time = clock.now()
-  if (calls.length < CALLS_WITH_LOCATION) record.site = here()
+  locating.isLikely = calls.length < CALLS_WITH_LOCATION
+  if (locating.isLikely) record.site = site ?? here()
   calls.push(record)
   usage.view?.append(record)
   announce(ledger, record)

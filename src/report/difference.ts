@@ -1,6 +1,7 @@
-import { enumerableKeys, equals, keysOfBoth } from '../equality'
+import { enumerableKeys, equals } from '../equality'
 import { matcherContext } from '../host'
 import { isAsymmetric, isMockObject, isObject, isPlainObject, tagOf, type Fields } from '../values'
+import { keysToShow } from './keys'
 import { isSmall, print, printKey } from './print'
 import { clip, count, lines, paint } from './text'
 
@@ -25,7 +26,9 @@ function fieldsToCompare(
     return { keys: [index], wanted: expected }
   }
   const hasFields = tag === tagOf(actual) && (tag === 'Object' || tag === 'Array')
-  return hasFields ? { keys: keysOfBoth(expected, actual), wanted: expected } : undefined
+  return hasFields
+    ? { keys: [...new Set([expected, actual].flatMap((value) => keysToShow(value).first))], wanted: expected }
+    : undefined
 }
 
 /** From 0, for nothing in common, to 1 for equal. */

@@ -1,5 +1,5 @@
-import { enumerableKeys } from '../equality'
 import { classNameOf, isAsymmetric, isObject, isReference, mockObjects, tagOf, type Fields } from '../values'
+import { keysToShow } from './keys'
 import { clip } from './text'
 
 export interface PrintLimits {
@@ -88,8 +88,10 @@ function printReference(value: Fields, printer: Printer): string {
     const entries = value as unknown as Map<unknown, unknown>
     return braces(list(entries, value.size, ([key, item]) => `${show(key)} => ${show(item)}`))
   }
-  const keys = Object.keys(value)
-  return braces(list(keys, keys.length, (key) => `${printKey(key)}: ${field(key)}`))
+  // Symbols are left out: those on Node's own objects differ from one version to the next.
+  const { first, total } = keysToShow(value)
+  const names = first.filter((key) => typeof key === 'string')
+  return braces(list(names, total - first.length + names.length, (key) => `${printKey(key)}: ${field(key)}`))
 }
 
 function printMatcher(matcher: Fields, printer: Printer): string {
@@ -115,7 +117,7 @@ export function isSmall(value: unknown): boolean {
     const children =
       tag === 'Map' || tag === 'Set'
         ? [...(item as unknown as Iterable<unknown>)]
-        : enumerableKeys(item).map((key) => Object.getOwnPropertyDescriptor(item, key)!.value)
+        : keysToShow(item).first.map((key) => Object.getOwnPropertyDescriptor(item, key)!.value)
     return children.every((child) => room-- > 0 && fits(child, depth + 1))
   }
   try {

@@ -1,5 +1,6 @@
 import { activity } from '../activity'
 import { host } from '../host'
+import type { AnyFunction } from '../values'
 
 /** A place in the user's code. V8 formats and source-maps `stack` only when it is first read. */
 export interface Site {
@@ -18,11 +19,11 @@ const Errors = Error
 const { captureStackTrace } = Error
 
 /** Where the user's code entered ours. */
-export function here(depth: number = SHALLOW): Site {
+export function here(depth: number = SHALLOW, entry: AnyFunction = activity.entry ?? here): Site {
   const site = {}
   const limit = Errors.stackTraceLimit
   Errors.stackTraceLimit = depth
-  captureStackTrace?.(site, activity.entry ?? here)
+  captureStackTrace?.(site, entry)
   Errors.stackTraceLimit = limit
   return site
 }

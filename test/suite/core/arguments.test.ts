@@ -137,6 +137,14 @@ describe('the budget', () => {
     expect(copy.wide).toBe(value.wide)
   })
 
+  test('a very wide object still gets a short message', () => {
+    const take = stub('take')
+    take(Object.fromEntries(Array.from({ length: 10_008 }, (_, i) => [`k${i}`, 0])))
+    const message = failureOf(() => expect(take).toHaveBeenCalledWithSequence([[{ k0: 1 }]]))
+    expect(message).toContain('differs at k0: expected 1, received 0.')
+    expect(message.length).toBeLessThan(600)
+  })
+
   test('covers a mebibyte of bytes', () => {
     expect(recorded(new Uint8Array(2 ** 20), (bytes) => bytes.fill(1))[0]).toBe(0)
     expect(recorded(new Uint8Array(2 ** 20 + 1), (bytes) => bytes.fill(1))[0]).toBe(1)
