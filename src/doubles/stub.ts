@@ -38,6 +38,15 @@ function patchAll(where: string, members: readonly Member[]): DoubleCore[] {
   return doubles
 }
 
+function patchOne(
+  where: string,
+  verb: Member['verb'],
+  [target, key, accessor]: [unknown?, PropertyKey?, Accessor?],
+): AnyFunction {
+  const spelling = spellingOf(target, 'member')
+  return patchAll(where, [{ verb, target: target as object, key: key!, accessor, spelling }])[0]!.fn
+}
+
 /**
  * Replaces a method, a class or one half of an accessor until the scope ends. The real one does not run.
  * With no target, it makes a free-standing function.
@@ -60,17 +69,8 @@ export function stub<T extends object, K extends keyof T>(
 ): Double<(value: T[K]) => void>
 export function stub(...args: [unknown?, PropertyKey?, Accessor?]): unknown {
   return inside(stub, () => {
-    const [target, key, accessor] = args
-    if (args.length > 1)
-      return patchAll('stub()', [
-        {
-          verb: 'stub',
-          target: target as object,
-          key: key!,
-          accessor,
-          spelling: spellingOf(target, 'member'),
-        },
-      ])[0]!.fn
+    if (args.length > 1) return patchOne('stub()', 'stub', args)
+    const [target] = args
     if (target !== undefined && typeof target !== 'string') {
       const hint =
         typeof target === 'function'
@@ -107,17 +107,8 @@ export function spy<T extends object, K extends keyof T>(
 ): Double<(value: T[K]) => void>
 export function spy(...args: [unknown, PropertyKey?, Accessor?]): unknown {
   return inside(spy, () => {
-    const [target, key, accessor] = args
-    if (args.length > 1)
-      return patchAll('spy()', [
-        {
-          verb: 'spy on',
-          target: target as object,
-          key: key!,
-          accessor,
-          spelling: spellingOf(target, 'member'),
-        },
-      ])[0]!.fn
+    if (args.length > 1) return patchOne('spy()', 'spy on', args)
+    const [target] = args
     if (typeof target !== 'function') {
       throw misuse(
         `spy(): a single argument is the function to wrap, but it is ${print(target)}.\n` +

@@ -1,11 +1,10 @@
-import { inside } from '../activity'
 import { host } from '../host'
 import { misuse } from '../report/errors'
 import { print, printCall } from '../report/print'
 import { currentScope } from '../scope/current'
 import { isMockObject, isObject, type AnyFunction } from '../values'
-import type { ArgumentPattern, Callable, SignatureOf } from './argument-types'
-import { acceptsAnything, ANY_ARGUMENTS, checkPattern, matchesArguments, type Pattern } from './arguments'
+import type { Callable } from './argument-types'
+import { acceptsAnything, ANY_ARGUMENTS, matchesArguments, type Pattern } from './arguments'
 import { currentCalls } from './ledger'
 import { argsOf, callees, createRecord, type Callee, type CallRecord } from './record'
 
@@ -28,17 +27,13 @@ export interface Atom {
   readonly moment: Moment
 }
 
-interface Described extends StepDescription {
+export interface Described extends StepDescription {
   readonly atoms: readonly Atom[]
 }
 
 interface NativeMock extends AnyFunction {
   getMockName(): string
   mock: { calls: unknown[][]; invocationCallOrder: number[] }
-}
-
-function described(atoms: readonly Atom[]): Described {
-  return { kind: 'callbook.step', atoms }
 }
 
 export function isStepDescription(value: unknown): value is Described {
@@ -132,86 +127,6 @@ function nativeRecords(fn: NativeMock): CallRecord[] {
     const outcome = { return: 'returned', throw: 'threw' }[results[i]!.type] ?? 'pending'
     return Object.assign(record, { order: invocationCallOrder[i], outcome, value: results[i]!.value })
   })
-}
-
-/**
- * A call with these arguments. With none, it is a call with no arguments; the bare double means any.
- *
- * @example
- * expect([call(Email.send, 'kim@example.com'), Sms.send]).toHaveBeenCalledInOrder()
- */
-export function call<F extends Callable>(
-  fn: F,
-  ...args: ArgumentPattern<SignatureOf<F>['args']>
-): StepDescription<SignatureOf<F>['args']>
-export function call(fn: unknown, ...args: unknown[]): StepDescription {
-  return inside(call, () =>
-    described([
-      {
-        fn: checkRecorded('call()', 'the first argument', fn),
-        pattern: checkPattern('call()', args),
-        moment: 'called',
-      },
-    ]),
-  )
-}
-
-/**
- * Steps that may happen in any order among themselves.
- *
- * @example
- * expect([db.save, anyOrder(Sms.send, Email.send)]).toHaveBeenCalledInOrder()
- */
-export function anyOrder(...steps: Step[]): StepDescription {
-  return inside(anyOrder, () => {
-    if (steps.length === 0)
-      throw misuse('anyOrder() needs at least one step: with none it would always pass.')
-    return described(steps.flatMap((step, i) => atomsOf('anyOrder()', `step ${i + 1}`, step)))
-  })
-}
-
-function atMoment(moment: Moment, step: Step): StepDescription {
-  const atoms = atomsOf(`${moment}()`, 'the argument', step).map((atom) => {
-    if (atom.moment !== 'called')
-      throw misuse(`${moment}(): the step is already ${atom.moment}(…). Use one of the two.`)
-    if (isNativeMock(atom.fn)) {
-      throw misuse(
-        `${moment}(): ${nameOf(atom.fn)} is the runner's mock, which does not record when it settles. Use stub() or spy().`,
-      )
-    }
-    return { ...atom, moment }
-  })
-  return described(atoms)
-}
-
-/**
- * The moment the call's promise resolved. A step after it fails when an `await` is missing.
- *
- * @example
- * expect([resolved(Payments.capture), Email.send]).toHaveBeenCalledInOrder()
- */
-export function resolved(step: Step): StepDescription {
-  return inside(resolved, () => atMoment('resolved', step))
-}
-
-/**
- * The moment the call's promise rejected.
- *
- * @example
- * expect([rejected(Payments.capture), Stock.release]).toHaveBeenCalledInOrder()
- */
-export function rejected(step: Step): StepDescription {
-  return inside(rejected, () => atMoment('rejected', step))
-}
-
-/**
- * The moment the call's promise resolved or rejected.
- *
- * @example
- * expect([settled(db.query), pool.release]).toHaveBeenCalledInOrder()
- */
-export function settled(step: Step): StepDescription {
-  return inside(settled, () => atMoment('settled', step))
 }
 
 /** Refuses a `resolved(…)` and the like whose calls gave no promise to settle. */
