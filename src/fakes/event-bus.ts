@@ -10,6 +10,7 @@ import { declaringScope } from '../scope/current'
 import { violation } from '../scope/problems'
 import { ownValue, scoped, type Scope } from '../scope/scope'
 import { shared } from '../shared'
+import { nextTurn } from '../timers'
 import { isThenable } from '../values'
 import { trackFailures, type Failures } from './failures'
 import { createFake, keeperOf, scopeOfUse, stateIn, strictly } from './fake-object'
@@ -48,6 +49,8 @@ interface BusState {
   /** How many deliveries are on the stack. */
   depth: number
   isLooping: boolean
+  /** How many events have been delivered since the event loop last turned. */
+  burst: number
   readonly failures: Failures<unknown>
 }
 
@@ -57,9 +60,21 @@ export const EVENT_TYPE: OptionRule = [
 ]
 
 const MAX_DEPTH = 100
-const ENDLESS = `Subscribers keep publishing events, and were stopped ${MAX_DEPTH} deep. Does one publish the event that it handles?`
+const MAX_BURST = 50_000
+/** A smaller burst is not worth a callback that may outlast the test. */
+const WATCHED_BURST = 100
 
 export const buses = shared('buses', () => new WeakSet<object>())
+
+/** Counts one more delivery, and says where the publishing was stopped if it seems to have no end. */
+function limitReached(state: BusState): string | undefined {
+  // Once it has been too deep it stays so, or a subscriber that publishes twice would never be done.
+  state.isLooping = state.depth >= MAX_DEPTH || (state.isLooping && state.depth > 0)
+  if (state.isLooping) return `${MAX_DEPTH} deep`
+  // A loop through `await` has no depth, and keeps even the runner's timeout from firing.
+  if (++state.burst === WATCHED_BURST) void nextTurn().then(() => (state.burst = 0))
+  return state.burst > MAX_BURST ? `after ${MAX_BURST.toLocaleString('en')} in a row` : undefined
+}
 
 async function deliver(event: Event, subscriptions: readonly Subscription[], state: BusState): Promise<void> {
   const { type, payload } = event
@@ -100,19 +115,25 @@ export function eventBus(...args: unknown[]): object {
       return stateIn(keeper, stateKey, () => ({
         depth: 0,
         isLooping: false,
+        burst: 0,
         failures: trackFailures(keeper, 'bus.failed'),
       }))
     }
     // Like answers, subscriptions are inherited, and a test's changes to them end with it.
     const ownSubscriptions = (scope: Scope): Set<Subscription> =>
       ownValue<Set<Subscription>>(keeperOf(home, scope), subscriptionsKey, (inherited) => new Set(inherited))
+    const subscriptionsTo = (scope: Scope, event: Event): Subscription[] =>
+      [...(scoped<Set<Subscription>>(scope, subscriptionsKey) ?? [])].filter(
+        ({ type }) => type === event.type,
+      )
     const send = (scope: Scope, event: Event): Promise<void> => {
-      const all = [...(scoped<Set<Subscription>>(scope, subscriptionsKey) ?? [])]
-      const subscriptions = all.filter(({ type }) => type === event.type)
+      const subscriptions = subscriptionsTo(scope, event)
       const state = stateOf(scope)
-      // Once it has been too deep it stays so, or a subscriber that publishes twice would never be done.
-      state.isLooping = state.depth >= MAX_DEPTH || (state.isLooping && state.depth > 0)
-      if (state.isLooping) throw violation(scope, { message: ENDLESS })
+      const limit = subscriptions.length > 0 && limitReached(state)
+      if (limit) {
+        const message = `Subscribers keep publishing events, and were stopped ${limit}. Does one to ${print(event.type)} publish the event that it handles?`
+        throw violation(scope, { message })
+      }
       state.depth++
       try {
         return deliver(event, subscriptions, state)
@@ -143,6 +164,13 @@ export function eventBus(...args: unknown[]): object {
         redeliver(scope) {
           const { last } = stateOf(scope)
           if (!last) throw misuse('bus.redeliver() has nothing to repeat: this test has published no event.')
+          // It would prove nothing, and the test most likely means an earlier event.
+          if (subscriptionsTo(scope, last).length === 0) {
+            throw misuse(
+              `bus.redeliver() would reach nobody: the last event is ${print(last.type)}, which has no subscriber.\n` +
+                'Events that subscribers publish count too. To repeat an earlier one, publish it again.',
+            )
+          }
           return send(scope, last)
         },
       },

@@ -24,7 +24,8 @@ export function scopeOfUse(home: Scope): Scope {
 /** An object whose methods are spies over the given ones, so that they take answers and expectations too. */
 export function createFake({ home, name, methods, getters }: FakeSpec): object {
   const prototype = {}
-  const fake: object = Object.create(prototype)
+  // Jest's diff reads every getter that it can list, inherited ones too.
+  const fake: object = Object.create(new Proxy(prototype, { ownKeys: () => [] }))
   for (const [key, method] of Object.entries(methods)) {
     const real = (...args: never[]): unknown => inside(double.fn, () => method(scopeOfUse(home), ...args))
     const double = createDouble({
@@ -39,7 +40,7 @@ export function createFake({ home, name, methods, getters }: FakeSpec): object {
   // On the prototype: printing, comparing or spreading the object must not count as reading `failed`.
   for (const [key, getter] of Object.entries(getters)) {
     const get = (): unknown => inside(get, () => getter(scopeOfUse(home)))
-    Object.defineProperty(prototype, key, { get })
+    Object.defineProperty(prototype, key, { get, configurable: true })
   }
   mockObjects.set(fake, { name })
   compareMocksByIdentity()

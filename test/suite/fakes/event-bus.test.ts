@@ -79,6 +79,37 @@ test.each([1, 2])('a subscriber that publishes its own event %i times is stopped
   expect(message).toMatch(/^Subscribers keep publishing events, and were stopped 100 deep/)
 })
 
+test('a subscriber that publishes its own event after an await is stopped', async () => {
+  const message = await asyncFailureOf(async () => {
+    const bus = eventBus()
+    bus.subscribe('tick', async () => {
+      await Promise.resolve()
+      await bus.publish('tick')
+    })
+    await bus.publish('tick')
+  })
+  expect(message).toContain('were stopped after 50,000 in a row. Does one to "tick" publish')
+}, 60_000)
+
+test('any number of events may be delivered while the event loop turns', async () => {
+  const bus = eventBus()
+  let delivered = 0
+  bus.subscribe('tick', () => delivered++)
+  for (let round = 0; round < 2; round++) {
+    for (let i = 0; i < 26_000; i++) bus.publish('tick')
+    await nextTurn()
+    await nextTurn()
+  }
+  expect(delivered).toBe(52_000)
+}, 60_000)
+
+test('redeliver refuses a last event that nobody handles, such as one that a subscriber published', async () => {
+  const bus = eventBus()
+  bus.subscribe('placed', () => bus.publish('charged'))
+  await bus.publish('placed')
+  expect(() => bus.redeliver()).toThrow('the last event is "charged", which has no subscriber')
+})
+
 test('redeliver repeats the last event as it was, without publishing it again', async () => {
   const bus = eventBus()
   const handler = stub()
@@ -131,6 +162,17 @@ describe('a subscriber that fails', () => {
       expect(bus).not.toEqual(eventBus())
     })
     expect(message).toContain('… and 2 more failures.')
+  })
+
+  test('is not excused by a failing assertion that shows the bus', () => {
+    const message = failureOf(() => {
+      const bus = eventBus()
+      bus.subscribe('placed', fails)
+      expect(bus).toHaveProperty('failed', [])
+      bus.publish('placed')
+      expect({ bus, count: 1 }).toEqual({ bus, count: 2 })
+    })
+    expect(message).toContain('The subscriber to "placed"')
   })
 
   test('is thrown by verify(), once, and is shown beside a failed assertion', () => {
