@@ -1,12 +1,14 @@
 import { behaviourIn, coreOf } from '../src/doubles/model'
+import { equals } from '../src/equality'
 import { buses, EVENT_TYPE } from '../src/fakes/event-bus'
 import { sendersOf } from '../src/fakes/spy-events'
 import { currentCalls } from '../src/ledger/ledger'
 import { argsOf } from '../src/ledger/record'
 import { misuse } from '../src/report/errors'
 import { print } from '../src/report/print'
+import { paragraphs } from '../src/report/text'
 import { currentScope } from '../src/scope/current'
-import type { Fields } from '../src/values'
+import { isMockObject, type Fields } from '../src/values'
 import { judge, type MatcherResult } from './matcher'
 import { findMessage, messagesSentBy, type Message, type Wording } from './message-search'
 
@@ -23,8 +25,25 @@ export function toHavePublished(this: unknown, subject: object, ...args: unknown
   const hint = { name: 'toHavePublished', subject: 'bus', args: args.length > 1 ? 'type, payload' : 'type' }
   return judge(this, toHavePublished, hint, () => {
     const events = buses.has(subject) ? messagesSentBy(WORDING.where, subject, 'publish') : emittedBy(subject)
-    return findMessage(WORDING, events, args)
+    const verdict = findMessage(WORDING, events, args)
+    if (verdict.pass || !mayArriveUnseen(subject, args[0])) return verdict
+    if ((this as { isNot?: boolean }).isNot)
+      throw misuse(`${WORDING.where} cannot tell that there was no such event.\n${UNSEEN}`)
+    const report = verdict.explain()
+    return { pass: false, explain: () => ({ ...report, message: paragraphs(report.message, UNSEEN) }) }
   })
+}
+
+const UNSEEN =
+  'Events that bubble up to this target, or that the platform fires (as click() does), do not pass its dispatchEvent().\n' +
+  'To see those, give addEventListener() a stub(), and assert on that.'
+
+/** Any event can bubble up to a DOM node or a window. Other built-in targets have `onopen` and the like for their own. */
+function mayArriveUnseen(target: object, type: unknown): boolean {
+  if (!sendersOf(target).includes('dispatchEvent') || isMockObject(target)) return false
+  if (['nodeType', 'document'].some((key) => key in target)) return true
+  for (const key in target) if (key.startsWith('on') && equals(key.slice(2), type)) return true
+  return false
 }
 
 /** A call that threw counts: it is a listener that throws, and the event has reached it. */

@@ -33,6 +33,29 @@ test('records an EventTarget, with the event as the payload', () => {
   )
 })
 
+test.each([
+  ['a DOM node', { nodeType: 1 }],
+  ['a window', { document: {} }],
+  ['a target for which the platform fires it', { onclick: null }],
+])('does not vouch that %s had no event', (_, marks) => {
+  const target = spyEvents(Object.assign(new EventTarget(), marks))
+  expect(() => expect(target).not.toHavePublished('click')).toThrow(
+    'cannot tell that there was no such event',
+  )
+  expect(failureOf(() => expect(target).toHavePublished('click'))).toContain(
+    'give addEventListener() a stub()',
+  )
+  target.dispatchEvent(new Event('click'))
+  expect(target).toHavePublished('click')
+})
+
+test('vouches for the events that only dispatchEvent can send', () => {
+  expect(spyEvents(new EventTarget())).not.toHavePublished('saved')
+  const signal = spyEvents(new AbortController().signal)
+  expect(signal).not.toHavePublished('saved')
+  expect(() => expect(signal).not.toHavePublished('abort')).toThrow('cannot tell')
+})
+
 test('keeps emitters apart, under a spy on their prototype too', () => {
   class Upload extends EventEmitter {}
   spy(Upload.prototype, 'emit')
