@@ -2,9 +2,12 @@
 import type { HeaderList } from '../wire'
 import { placeholder } from './secrets'
 
-// Narrow on purpose: `x-next-page-token` and `x-ratelimit-remaining-tokens` are data that code reads.
+// Vendors name their own (`x-rapidapi-key`, `circle-token`), so any key or token counts unless it is known to be data.
 const CREDENTIAL =
-  /(^|-)(authorization|authentication|auth|(set-)?cookie2?|secret|password|jwt|session-?id|(api|app|application|access|auth|secret|private|license|master|functions|subscription)-?key|(access|api|auth|bearer|csrf|id|job|private|refresh|security|session|vault|xsrf)-?token)$|^(x-)?token$/i
+  /(^|-)(authorization|authentication|auth|(set-)?cookie2?|secret|password|passphrase|credentials?|jwt|session-?id|(api|app|application|access|auth|secret|private|license|master|functions|subscription)?key)$|(apikey|token)$/i
+
+const DATA =
+  /(^|-)(idempotency|page|(next|prev)page|paging|pagination|next|prev|previous|continuation|cursor|sync|delta|change|lock|cache|surrogate|partition|routing|row|sort|object|message|project|public|websocket)-?(key|token)$/i
 
 const SESSION_COOKIE = /sess|sid|token|auth|jwt|csrf|xsrf|key|secret/i
 
@@ -14,7 +17,10 @@ const secretName = (header: string): string =>
     .match(/[a-z\d]+/g)!
     .join('-')
 
-const isCredential = (header: string): boolean => CREDENTIAL.test(header.replaceAll('_', '-'))
+function isCredential(header: string): boolean {
+  const name = header.replaceAll('_', '-')
+  return CREDENTIAL.test(name) && !DATA.test(name)
+}
 
 /** A cookie keeps its name and attributes, so that a cookie jar still sends it back in a replay. */
 export function blankCredentials(headers: HeaderList): HeaderList {

@@ -6,10 +6,11 @@ import { builtin } from '../realm'
 import type { Tap, WireRequest } from '../wire'
 import { toEntries } from './entry'
 import { readHar, shortPath, writeHar } from './file'
-import { harOf, type Har } from './har'
-import { keepingOtherTests, keepingUnchanged } from './merge'
+import { harOf, type Har, type HarEntry } from './har'
+import { keepingOtherTests, keepingUnchanged, withoutSecrets } from './merge'
 import type { ResolvedOptions } from './options'
 import { tapInto, type Recording } from './recording'
+import { secretsOf } from './secrets'
 
 const { performance } = builtin('node:perf_hooks')
 
@@ -77,13 +78,15 @@ export function recorderOf(path: string, options: ResolvedOptions): Recorder {
 /** The file is read again, since another worker may have written it meanwhile. */
 function write(path: string, recordings: Recording[], { mode, secrets }: ResolvedOptions): void {
   const entries = toEntries(recordings, secrets)
+  const entriesOf = (har: Har | undefined): HarEntry[] =>
+    withoutSecrets(har?.log.entries ?? [], secretsOf(secrets))
   if (mode === 'record') {
-    const old = readIfSound(path)?.log.entries ?? []
+    const old = entriesOf(readIfSound(path))
     const all = keepingOtherTests(keepingUnchanged(entries, old), old)
     if (all.length || old.length) writeHar(path, harOf(all))
   } else if (entries.length) {
     const old = readHar(path)
-    if (!old || mode === 'append') writeHar(path, harOf([...(old?.log.entries ?? []), ...entries], old))
+    if (!old || mode === 'append') writeHar(path, harOf([...entriesOf(old), ...entries], old))
   }
 }
 

@@ -249,6 +249,11 @@ describe('credential headers', () => {
     'X-Amz-Security-Token',
     'Private-Token',
     'X-Client-Secret',
+    'X-RapidAPI-Key',
+    'Fastly-Key',
+    'Circle-Token',
+    'X-Postmark-Server-Token',
+    'OK-Access-Passphrase',
   ])('%s is blanked without being listed', async (name) => {
     await tape.record(() => viaHttp(server.url, { headers: { [name]: 'hush' } }))
     expect(server.hits[0]!.headers[name.toLowerCase()]).toBe('hush')
@@ -258,6 +263,8 @@ describe('credential headers', () => {
   test('headers that only sound like them are kept', async () => {
     const headers = {
       'x-next-page-token': 'p2',
+      'x-ms-continuation-token': 'c2',
+      'idempotency-key': 'k1',
       'x-ratelimit-remaining-tokens': '9',
       'www-authenticate': 'Basic',
     }
@@ -315,4 +322,17 @@ describe('credential headers', () => {
     })
     expect(tape.text()).not.toContain('hush')
   })
+})
+
+test('a secret that is listed later is hidden in the entries that a write keeps', async () => {
+  const secret = 'hush-hüsh-1234'
+  server.handle = (_, response) => void response.end(wrappings.binary!(secret).body)
+  const send = () =>
+    viaFetch(`${server.url}/?key=${encodeURIComponent(secret)}`, json({ secret, city: 'Århus' }))
+  const recorded = await tape.record(send)
+  const redact = { KEY: secret }
+  await tape.run({ mode: 'append', redact }, () => viaFetch(`${server.url}/other`))
+  expect(readings(tape.text()).filter((text) => text.includes('hush-h'))).toEqual([])
+  expect(schemaErrors(tape.text())).toEqual([])
+  expect((await tape.replay(send, { redact })).body).toEqual(recorded.body)
 })
