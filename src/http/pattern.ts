@@ -67,10 +67,7 @@ export function requestPattern(
       value,
     ]),
   )
-  const body =
-    tagOf(conditions?.body) === 'URLSearchParams'
-      ? grouped(conditions!.body as URLSearchParams)
-      : conditions?.body
+  const body = asSent(conditions?.body)
   const exactBytes = typeof body === 'string' ? Buffer.from(body) : bytesOf(body)
 
   const wantedOf = (request: StubbedRequest): Fields => {
@@ -111,6 +108,17 @@ export function requestPattern(
       return { message, actual, expected }
     },
   }
+}
+
+/** A body as it reads once it has been sent and parsed. A file in a form is known by its name. */
+function asSent(value: unknown): unknown {
+  const tag = tagOf(value)
+  if (tag === 'Date') return (value as Date).toJSON()
+  if (tag === 'File') return { filename: (value as File).name }
+  if (tag === 'URLSearchParams' || tag === 'FormData') return asSent(grouped(value as URLSearchParams))
+  if (Array.isArray(value)) return value.map(asSent)
+  if (!isPlainObject(value) || isAsymmetric(value)) return value
+  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, asSent(member)]))
 }
 
 /** A query or form has only text, and cannot tell a list of one from a single value. */

@@ -5,7 +5,7 @@ import { failure, type Report } from '../report/errors'
 import type { Site } from '../report/site'
 import { clip, paragraphs } from '../report/text'
 import { currentScope } from '../scope/current'
-import { violation } from '../scope/problems'
+import { addCheck, violation } from '../scope/problems'
 import { chainOf, ownValue, scoped, type Scope } from '../scope/scope'
 import { fateOf } from './hosts'
 import { holdNetwork } from './network/hold'
@@ -30,6 +30,8 @@ export interface Route {
   readonly pattern: RequestPattern
   /** False once the stub has been restored. */
   isLive(scope: Scope): boolean
+  /** Whether it has an expectation that allows no request. */
+  forbids(scope: Scope): boolean
   answer(request: StubbedRequest, passage: Passage): Promise<Verdict>
 }
 
@@ -92,13 +94,27 @@ function gate(line: RequestLine): Decide | undefined {
     return async () => refusal
   }
   const arrived = cassette?.expect()
+  const checked = mustBeChecked(arrival)
   return async (wire: WireRequest) => {
+    checked?.()
     try {
       return inside(decide, () => decide(arrival, wire))
     } finally {
       arrived?.()
     }
   }
+}
+
+/** A stub gets a request once its body is there. If the test ends first, `never()` must not pass unasked. */
+function mustBeChecked({ line, scope, site, candidates }: Arrival): (() => void) | undefined {
+  const route = candidates.find((candidate) => candidate.forbids(scope))
+  if (!route) return undefined
+  let isChecked = false
+  const message =
+    `A ${line.method} request had started, but was not complete when its scope ended.\n` +
+    `It may be one that ${route.pattern.name} must never get. Is an await missing?`
+  addCheck(scope, { atEndOnly: true, problem: () => (isChecked ? undefined : failure({ message }, site)) })
+  return () => void (isChecked = true)
 }
 
 function decide(arrival: Arrival, wire: WireRequest): Verdict | Promise<Verdict> {

@@ -82,6 +82,7 @@ export function stubRequest<Body = unknown>(
       {
         pattern,
         isLive: (current) => !behaviourIn(current, double)!.restored,
+        forbids: (current) => behaviourIn(current, double)!.expectations.some(({ max }) => max === 0),
         answer: (request, passage) => answer(double, request, passage),
       },
       ...rules.routes,

@@ -78,12 +78,27 @@ function formOf(params: NonNullable<NonNullable<HarRequest['postData']>['params'
 // A secret that was a number leaves its placeholder without quotes.
 const stringOrPlaceholder = new RegExp(`"(?:[^"\\\\]|\\\\.)*"|${placeholders.source}`, 'g')
 
+const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi
+
+/** `JSON.parse` would round two 64-bit ids to one number. */
+function keepingLongIntegers(json: string): string {
+  if (!/\d{16}/.test(json)) return json
+  return json.replace(stringOrNumber, (found) =>
+    /^-?\d{16,}$/.test(found) ? JSON.stringify(NOT_TEXT + found) : found,
+  )
+}
+
 function parsed({ headers, body }: RequestMessage): unknown {
   const type = headerValue(headers, 'content-type') ?? ''
   const data = parseBody(body, type)
-  if (typeof data !== 'string' || !isJson(type) || !data.includes('__REDACTED_')) return data
-  const quoted = data.replace(stringOrPlaceholder, (found) => (found.startsWith('"') ? found : `"${found}"`))
-  return parseBody(Buffer.from(quoted), type)
+  if (!isJson(type) || data === undefined || bytesOf(data)) return data
+  const text = body.toString()
+  const quoted =
+    typeof data === 'string' && data.includes('__REDACTED_')
+      ? text.replace(stringOrPlaceholder, (found) => (found.startsWith('"') ? found : `"${found}"`))
+      : text
+  const exact = keepingLongIntegers(quoted)
+  return exact === text ? data : parseBody(Buffer.from(exact), type)
 }
 
 function fieldsOf(request: RequestMessage, body: () => unknown, matchOn: readonly string[]): RequestFields {

@@ -83,6 +83,7 @@ export function playerOf(har: Har, matchOn: readonly string[], secrets: Secrets)
 function shown(text: string | undefined): unknown {
   if (!text?.startsWith(NOT_TEXT)) return text
   const stands: Record<string, unknown> = { 'an array': ['…'], 'an object': { '…': '…' } }
+  if (/^\0-?\d{16,}$/.test(text)) return BigInt(text.slice(1))
   return (
     stands[text.slice(1)] ??
     (/^\0(true|false|null|[-\d][\d.e+-]*)$/.test(text) ? JSON.parse(text.slice(1)) : text)
