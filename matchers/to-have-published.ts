@@ -8,7 +8,7 @@ import { misuse } from '../src/report/errors'
 import { print } from '../src/report/print'
 import { paragraphs } from '../src/report/text'
 import { currentScope } from '../src/scope/current'
-import { isMockObject, type Fields } from '../src/values'
+import { mockObjects, type Fields } from '../src/values'
 import { judge, type MatcherResult } from './matcher'
 import { findMessage, messagesSentBy, type Message, type Wording } from './message-search'
 
@@ -40,7 +40,7 @@ const UNSEEN =
 
 /** Any event can bubble up to a DOM node or a window. Other built-in targets have `onopen` and the like for their own. */
 function mayArriveUnseen(target: object, type: unknown): boolean {
-  if (!sendersOf(target).includes('dispatchEvent') || isMockObject(target)) return false
+  if (!sendersOf(target).includes('dispatchEvent') || mockObjects.has(target)) return false
   if (['nodeType', 'document'].some((key) => key in target)) return true
   for (const key in target) if (key.startsWith('on') && equals(key.slice(2), type)) return true
   return false
