@@ -22,6 +22,7 @@ export interface DoubleSpec {
   readonly isBuiltin?: boolean
   readonly madeIn?: unknown
   readonly signalOf?: DoubleCore['signalOf']
+  readonly usualAnswer?: string
   /** Gives the function that users get, such as a proxy over ours. */
   readonly wrap?: (fn: AnyFunction) => AnyFunction
 }
@@ -49,6 +50,7 @@ export function createDouble(spec: DoubleSpec): DoubleCore {
     otherwise: spec.otherwise,
     isBuiltin: spec.isBuiltin ?? false,
     signalOf: spec.signalOf,
+    usualAnswer: spec.usualAnswer ?? 'returns',
     madeIn: 'madeIn' in spec ? spec.madeIn : describeBody(),
     home: spec.scope,
     placement: undefined,

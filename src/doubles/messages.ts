@@ -62,7 +62,7 @@ export function unexpectedCall(
       answers.length > 0
         ? 'has no answer left for this call'
         : 'has no answer, and no expectation that allows it'
-    const advice = `${double.name()} ${why}.\nIf the call is right, declare it with .expects(…), or give it an answer such as .returns(…).`
+    const advice = `${double.name()} ${why}.\nIf the call is right, declare it with .expects(…), or give it an answer such as .${double.usualAnswer}(…).`
     return { message: paragraphs(heading, advice) }
   }
   const { sentence, actual, expected } = nearMiss(args, nearest.pattern)

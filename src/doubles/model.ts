@@ -20,6 +20,8 @@ export interface DoubleCore extends Callee {
   readonly isBuiltin: boolean
   /** The signal by which a caller gives up on a delayed answer, which then rejects with its reason. */
   readonly signalOf: ((args: readonly unknown[]) => AbortSignal | undefined) | undefined
+  /** The answer method that messages suggest. */
+  readonly usualAnswer: string
   /** The describe body that made it, which alone may configure it before the tests run. */
   readonly madeIn: unknown
   /** The scope that declared it; the latest, if concurrent tests share it. */

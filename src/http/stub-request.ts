@@ -75,6 +75,7 @@ export function stubRequest<Body = unknown>(
       name: () => pattern.name,
       fallback: 'strict',
       real: () => () => PASSED_ON,
+      usualAnswer: 'replies',
       signalOf: ([request]) => (request as { signal?: AbortSignal } | undefined)?.signal,
     })
     watchStub(scope, double)
@@ -173,9 +174,6 @@ function call(double: DoubleCore, request: StubbedRequest, { scope, site }: Pass
   } finally {
     Object.assign(calls[position] ?? {}, { site })
     const refusal = scope.violations[known]
-    if (refusal && refusal === calls[position]?.value) {
-      refusal.message = refusal.message.replace('.returns(…)', '.replies(…)')
-      refusal.stack = failure(refusal, site).stack
-    }
+    if (refusal && refusal === calls[position]?.value) refusal.stack = failure(refusal, site).stack
   }
 }
