@@ -11,10 +11,17 @@ import {
 } from './values'
 
 // Two mocks have no data to tell them apart, so any structural comparison would find them equal.
-const mocksByIdentity: Tester = shared('mock-tester', () => (actual: unknown, expected: unknown) => {
-  if (!isMockObject(actual) && !isMockObject(expected)) return undefined
-  return isAsymmetric(actual) || isAsymmetric(expected) ? undefined : actual === expected
-})
+const mocksByIdentity: Tester = shared(
+  'mock-tester',
+  () =>
+    (actual: unknown, expected: unknown, others: Tester[] = []) => {
+      if (!isMockObject(actual) && !isMockObject(expected)) return undefined
+      if (isAsymmetric(actual) || isAsymmetric(expected)) return undefined
+      // `toMatchObject` asks what a mock holds, not whether it is equal to something.
+      const asksForFields = !isMockObject(expected) && others.some(({ name }) => name === 'subsetEquality')
+      return asksForFields ? undefined : actual === expected
+    },
+)
 
 // A URL's parts are private fields, which older runners do not see.
 const urlsByHref: Tester = (actual, expected) => {
