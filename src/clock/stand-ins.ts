@@ -1,7 +1,6 @@
 import { inside } from '../activity'
 import { builtin, host } from '../host'
-import { applyPatch, type Patch } from '../scope/patch'
-import { holding } from '../scope/replace'
+import { applyPatch, holding, type Patch } from '../scope/patch'
 import type { Scope } from '../scope/scope'
 import { shared } from '../shared'
 import type { FakeClock } from '../timers'

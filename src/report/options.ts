@@ -1,4 +1,4 @@
-import { isPlainObject } from '../values'
+import { isPlainObject, isReference } from '../values'
 import { misuse } from './errors'
 import { print } from './print'
 import { nearestWord } from './text'
@@ -12,6 +12,11 @@ export const ANYTHING: OptionRule = ['anything', () => true]
 export const TEXT: OptionRule = [
   'a string that is not empty',
   (value) => typeof value === 'string' && value !== '',
+]
+export const TARGET: OptionRule = ['an object, a class or a function', isReference]
+export const KEY: OptionRule = [
+  'the name of a member',
+  (key) => ['string', 'symbol', 'number'].includes(typeof key),
 ]
 export const MILLISECONDS: OptionRule = [
   'a number of milliseconds, 0 or more',

@@ -32,6 +32,16 @@ function stackOf({ target, key }: Patch): Patch[] {
   return stack
 }
 
+/** The descriptor of an own data property holding `value`, otherwise as much like the one beneath as can be. */
+export function holding(
+  value: unknown,
+  beneath: PropertyDescriptor | undefined,
+  enumerable: boolean,
+): PropertyDescriptor {
+  if (beneath && 'writable' in beneath) return { ...beneath, value }
+  return { value, writable: true, configurable: true, enumerable: beneath?.enumerable ?? enumerable }
+}
+
 export function isPatched(target: object, key: PropertyKey): boolean {
   return Boolean(stacks.get(target)?.get(key)?.length)
 }

@@ -1,30 +1,14 @@
 import { inside } from '../activity'
 import { misuse } from '../report/errors'
-import { checkValue, type OptionRule } from '../report/options'
-import { findDescriptor, isPlainObject, isReference, type Fields } from '../values'
+import { checkValue, KEY, TARGET } from '../report/options'
+import { findDescriptor, isPlainObject, type Fields } from '../values'
 import { currentScope, exclusiveScope } from './current'
 import { DISPOSE, type Restorable } from './disposal'
 import { allOrNothing } from './lifecycle'
-import { applyPatch, removePatch, suspendPatch, type Patch } from './patch'
+import { applyPatch, holding, removePatch, suspendPatch, type Patch } from './patch'
 import { onEnd, type Scope } from './scope'
 import { memberName, spellingOf } from './target-name'
 import { unpatchable } from './unpatchable'
-
-export const TARGET: OptionRule = ['an object, a class or a function', isReference]
-export const KEY: OptionRule = [
-  'the name of a member',
-  (key) => ['string', 'symbol', 'number'].includes(typeof key),
-]
-
-/** The descriptor of an own data property holding `value`, otherwise as much like the one beneath as can be. */
-export function holding(
-  value: unknown,
-  beneath: PropertyDescriptor | undefined,
-  enumerable: boolean,
-): PropertyDescriptor {
-  if (beneath && 'writable' in beneath) return { ...beneath, value }
-  return { value, writable: true, configurable: true, enumerable: beneath?.enumerable ?? enumerable }
-}
 
 /** A constant's type is its one value, which would allow no other. A union of literals is a choice, and stays one. */
 type Widened<T, All = T> = T extends string | number | boolean | bigint

@@ -73,6 +73,15 @@ describe('describes', () => {
   })
 })
 
+/** Not in a block, where it would be allowed. */
+function failureOfDeclaring(declare: () => unknown) {
+  try {
+    return declare()
+  } catch (error) {
+    return textOf(error)
+  }
+}
+
 const fromTheTop = { rate: stub('rate'), users: fake<any>('users') }
 
 describe('a describe body', () => {
@@ -83,17 +92,17 @@ describe('a describe body', () => {
     () => configure({}),
     () => fromTheTop.rate.returns(1),
     () => fromTheTop.users.find.when(1),
-  ].map((declare) => {
-    try {
-      return declare()
-    } catch (error) {
-      return textOf(error)
-    }
-  })
+  ].map(failureOfDeclaring)
   const free = stub('free').returns(1)
   const users = fake<any>('users', { count: 0 })
   const inBlock = scope(() => stub(target, 'run').returns('block')())
   const forFile = fileScope(() => stub({ run() {} }, 'run'))
+
+  describe('inside another', () => {
+    const error = failureOfDeclaring(() => free.returns(2))
+    test("may not answer for the outer one's doubles", () =>
+      expect([error, free()]).toEqual([expect.stringContaining('in a describe body'), 1]))
+  })
 
   test('may not patch, and is pointed to beforeEach', () => {
     for (const error of errors) expect(error).toMatch(/in a describe body.*\nMove it into beforeEach/)
