@@ -12,14 +12,19 @@ const shared: UserConfig = {
   platform: 'neutral',
   fixedExtension: true,
   dts: true,
+  inputOptions: { makeAbsoluteExternalsRelative: false },
   banner,
   logLevel: 'warn',
   checks: { pluginTimings: false, circularDependency: true },
   failOnWarn: true,
-  deps: { neverBundle: [/^node:/, '@jest/globals', /^vitest/, 'expect'] },
+  deps: { neverBundle: [/^node:/, '@jest/globals', /^vitest/, 'expect', './matchers.cjs'] },
 }
 
 export default defineConfig([
-  { ...shared, format: 'esm', entry: { ...entry, setup: 'setup/entry-import.ts' } },
+  {
+    ...shared,
+    format: 'esm',
+    entry: { ...entry, setup: 'setup/entry-import.ts', adapters: 'setup/adapters.ts' },
+  },
   { ...shared, format: 'cjs', entry: { ...entry, setup: 'setup/entry-require.ts' } },
 ])

@@ -41,7 +41,7 @@ const workloads = {
     writeFileSync(empty, '')
     const timeWith = (setup) =>
       run(runner, 'bench/.cache/files/*.test.cjs', { setup, nodeFlags: [] }).elapsed / 1000
-    const rounds = Array.from({ length: 5 }, () => [timeWith('callbook/setup'), timeWith(empty)])
+    const rounds = Array.from({ length: 3 }, () => [timeWith('callbook/setup'), timeWith(empty)])
     const [ours, theirs] = [0, 1].map((i) => median(rounds.map((round) => round[i])))
     return [ratio('100 files of 20 tests, to an empty setup file', ours, theirs, 1.1, 's')]
   },

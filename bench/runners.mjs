@@ -33,10 +33,11 @@ export function run(runner, files, { setup = 'callbook/setup', env, nodeFlags = 
             maxWorkers: 1,
             execArgv: nodeFlags,
             reporters: ['dot'],
-            server: { deps: { external: [join(ROOT, 'dist')] } },
           },
         }
-  writeFileSync(config, `export default ${JSON.stringify(settings)}`)
+  // Node loads the built package itself, as it does one in node_modules. JSON has no regular expressions.
+  const asInstalled = String.raw`if (config.test) config.test.server = { deps: { external: [/\/dist\/[^/]+\.mjs$/] } }`
+  writeFileSync(config, `const config = ${JSON.stringify(settings)}\n${asInstalled}\nexport default config`)
   writeFileSync(results, '')
   const command =
     runner === 'jest'

@@ -1,7 +1,12 @@
 import type Module from 'node:module'
-import { installInJest, type JestGlobals } from './jest'
-import { installInVitest, loadVitest } from './vitest'
-import { vitestWorker } from './vitest-tasks'
+import {
+  installInJest,
+  installInVitest,
+  loadVitest,
+  matchers,
+  vitestWorker,
+  type JestGlobals,
+} from './adapters'
 
 export type { CallbookMatchers } from '../matchers/types'
 
@@ -21,7 +26,8 @@ const nodeModule = vitest ? undefined : ((await import(/* @vite-ignore */ NODE_M
  */
 export function install(): void {
   if (vitest) installInVitest(vitest)
-  else installInJest(() => nodeModule!.createRequire(import.meta.url)('@jest/globals') as JestGlobals)
+  else
+    installInJest(() => nodeModule!.createRequire(import.meta.url)('@jest/globals') as JestGlobals, matchers)
 }
 
 // Vitest runs this file again for each test file, but not the files it imports, so the call has to be here.

@@ -1,4 +1,6 @@
+import type { matchers } from '../matchers/index'
 import { installInJest, type JestGlobals } from './jest'
+import { lazyMatchers } from './lazy-matchers'
 
 export type { CallbookMatchers } from '../matchers/types'
 
@@ -10,8 +12,10 @@ export type { CallbookMatchers } from '../matchers/types'
  * install()
  */
 export function install(): void {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- Jest answers each request with the globals it has by then
-  installInJest(() => require('@jest/globals') as JestGlobals)
+  /* eslint-disable @typescript-eslint/no-require-imports -- both must be fetched later than this file */
+  const loadMatchers = (): typeof matchers => require('./matchers.cjs').matchers
+  // Jest answers each request with the globals it has by then.
+  installInJest(() => require('@jest/globals') as JestGlobals, lazyMatchers(loadMatchers))
 }
 
 install()

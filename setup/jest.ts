@@ -27,7 +27,7 @@ const TOO_LATE =
   "Import it at the top of the test file, or list 'callbook/setup' in setupFilesAfterEnv."
 
 /** `loadGlobals` asks `@jest/globals` anew. Each test file has its own realm, so once is once for each file. */
-export function installInJest(loadGlobals: () => JestGlobals): void {
+export function installInJest(loadGlobals: () => JestGlobals, matchers: object): void {
   if (host.runner) return host.finishInstall?.()
   const jest = findJest(loadGlobals)
   const identity = { file: '', titles: [], occurrence: 0 }
@@ -59,7 +59,7 @@ export function installInJest(loadGlobals: () => JestGlobals): void {
     const abilities = circus
       ? openScopesByCircus(circus, file)
       : openScopesByHooks(framework, file, () => expect.getState())
-    Object.assign(runner, extendExpect(expect), abilities)
+    Object.assign(runner, extendExpect(expect, matchers), abilities)
     waitingTesters.forEach(runner.addEqualityTester)
     return true
   }

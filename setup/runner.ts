@@ -1,4 +1,3 @@
-import { matchers } from '../matchers/index'
 import type { MatcherContext, Runner, Tester } from '../src/host'
 import { combine } from '../src/report/errors'
 import { closeScope, type Outcome } from '../src/scope/lifecycle'
@@ -23,7 +22,10 @@ export type Abilities = Pick<Runner, 'inDescribeBody' | 'inUnscopedTest'>
 const PROBE = '__callbookContext'
 
 /** Adds our matchers, and gives the runner's equality and printing for use outside a matcher. */
-export function extendExpect(expect: Expect): Pick<Runner, 'matcherContext' | 'addEqualityTester'> {
+export function extendExpect(
+  expect: Expect,
+  matchers: object,
+): Pick<Runner, 'matcherContext' | 'addEqualityTester'> {
   let context: MatcherContext | undefined
   function probe(this: MatcherContext): object {
     const { equals, customTesters, utils } = this

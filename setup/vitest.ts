@@ -1,3 +1,4 @@
+import { matchers } from '../matchers/index'
 import { host } from '../src/host'
 import { hasAsyncContext } from '../src/scope/current'
 import { abandonScope, openScope } from '../src/scope/lifecycle'
@@ -55,7 +56,7 @@ export function installInVitest(vitest: Vitest): void {
   host.runner = {
     name: 'Vitest',
     timers: vitestTimers(vi),
-    ...extendExpect(expect),
+    ...extendExpect(expect, matchers),
     ...openScopes(vitest, file),
     nextOrder: orderCounter(() => vi.fn()),
     printsDiffs: true,

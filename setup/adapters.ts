@@ -1,0 +1,7 @@
+// Vitest transforms and evaluates a setup entry, and asks about each of its imports, again for every test file.
+// This is built as a file of its own, so that the entry has one import and little else.
+
+export { matchers } from '../matchers/index'
+export { installInJest, type JestGlobals } from './jest'
+export { installInVitest, loadVitest } from './vitest'
+export { vitestWorker } from './vitest-tasks'
