@@ -99,7 +99,7 @@ describe.each(RUNNERS)('under %s', (runner) => {
 // Vitest rewrites the imports of any file whose text, comments included, looks like a call of its module mock.
 test('a linked package, which Vitest transforms, keeps its exports', async () => {
   const run = await runFixture('vitest', [fixture('exports')], {
-    config: { server: { deps: { inline: [/dist/] } } },
+    config: { server: {} },
   })
   expect(run.tests).toMatchObject([{ status: 'passed', messages: [] }])
 })
