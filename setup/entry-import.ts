@@ -27,7 +27,9 @@ const nodeModule = vitest ? undefined : ((await import(/* @vite-ignore */ NODE_M
 export function install(): void {
   if (vitest) installInVitest(vitest)
   else
-    installInJest(() => nodeModule!.createRequire(import.meta.url)('@jest/globals') as JestGlobals, matchers)
+    installInJest(() => nodeModule!.createRequire(import.meta.url)('@jest/globals') as JestGlobals, {
+      matchers,
+    })
 }
 
 // Vitest runs this file again for each test file, but not the files it imports, so the call has to be here.

@@ -44,7 +44,11 @@ export function openScopesByHooks(hooks: JestHooks, file: Scope, state: () => Ex
   return { inDescribeBody: () => undefined, inUnscopedTest: () => !ordinary.has(caller()) }
 }
 
-export function openScopesByCircus(circus: Circus, file: Scope): Abilities {
+export function openScopesByCircus(
+  circus: Circus,
+  file: Scope,
+  beforeTests: (hasConcurrentTests: boolean) => void,
+): Abilities {
   const identities = new Map<CircusTest, Identity>()
   const occurrenceOf = occurrenceCounter()
 
@@ -69,7 +73,10 @@ export function openScopesByCircus(circus: Circus, file: Scope): Abilities {
 
   let test: Scope | undefined
   surround(circus.root, {
-    beforeAll: () => prepare(circus.root, [], () => file),
+    beforeAll() {
+      prepare(circus.root, [], () => file)
+      beforeTests([...identities.keys()].some(({ concurrent }) => concurrent))
+    },
     beforeEach: () => void (test = openScope('test', { identity: identities.get(circus.runningTest()) })),
     afterEach() {
       const ended = test

@@ -1,4 +1,5 @@
 import type { matchers } from '../matchers/index'
+import { inside } from '../src/activity'
 
 type Matchers = typeof matchers
 
@@ -14,14 +15,15 @@ const NAMES: Record<keyof Matchers, true> = {
   toHavePerformed: true,
 }
 
-/** Jest compiles a setup file anew for each test file, and the matchers bring in most of the package. They wait until one is used. */
-export function lazyMatchers(load: () => Matchers): Matchers {
+/** Jest compiles a setup file anew for each test file, and the matchers bring in most of the package, so they can wait. */
+export function lazyMatchers(fetch: () => Matchers): { matchers: object; load(): Matchers } {
   let loaded: Matchers | undefined
+  const load = (): Matchers => (loaded ??= inside(load, fetch))
   const entries = (Object.keys(NAMES) as (keyof Matchers)[]).map((name) => [
     name,
     function (this: unknown, subject: unknown, ...args: unknown[]) {
-      return (loaded ??= load())[name].call(this, subject, ...args)
+      return load()[name].call(this, subject, ...args)
     },
   ])
-  return Object.fromEntries(entries) as Matchers
+  return { matchers: Object.fromEntries(entries), load }
 }
