@@ -1,33 +1,46 @@
+import { posix, relative, sep } from 'node:path'
 import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import ts from 'typescript-eslint'
 
-const features = ['clock', 'faults', 'fakes', 'http']
 const runners = { regex: '^(vitest|@vitest/|jest|@jest/|expect$)', message: 'Only setup/ knows a runner.' }
 const packages = { regex: '^[^.]', message: 'The main entry loads no package and no Node built-in.' }
+const http = { regex: '/src/http/', message: 'Only callbook/http loads the HTTP code.' }
 
-/** Imports point one way: a layer may not import the folders above it. */
-const layer = (files, above, outside = packages) => ({
-  files,
-  rules: {
-    '@typescript-eslint/no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          outside,
-          {
-            regex: `^(\\./|(\\.\\./)+)(src/)?(${above.join('|')})(/|$)|^(\\.\\./)+index$`,
-            message:
-              'Imports point one way: setup → matchers → features → doubles → ledger → scope → report → host.',
-          },
-        ],
-      },
-    ],
+/** From the top down. Each may import only those after it. */
+const LAYERS = [
+  'setup',
+  'matchers',
+  'src/http',
+  'src/explore',
+  'src/fakes',
+  'src/clock',
+  'src/doubles',
+  'src/ledger',
+  'src/patch',
+  'src/scope',
+  'src/arguments',
+  'src/report',
+  'src/host',
+]
+
+const layerOf = (path) => LAYERS.findIndex((folder) => `${path}/`.startsWith(`${folder}/`))
+
+/** Goes by where an import leads, since folders at different depths have the same names. */
+const importsPointDown = {
+  create(context) {
+    const file = relative(import.meta.dirname, context.filename).replaceAll(sep, '/')
+    const check = ({ source }) => {
+      if (!source?.value?.startsWith('.')) return
+      const target = posix.join(posix.dirname(file), source.value)
+      if (layerOf(target) < layerOf(file))
+        context.report({ node: source, message: `Imports point one way: ${LAYERS.join(' → ')}.` })
+    }
+    return { 'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration': check }
   },
-})
+}
 
-const aboveSrc = ['setup', 'matchers']
-const aboveDoubles = [...aboveSrc, ...features]
+const forbidding = (...patterns) => ({ '@typescript-eslint/no-restricted-imports': ['error', { patterns }] })
 
 export default defineConfig(
   { ignores: ['**/dist', '**/coverage', '**/.cache'] },
@@ -57,12 +70,12 @@ export default defineConfig(
       '@typescript-eslint/no-require-imports': 'off',
     },
   },
-  layer(['matchers/**'], ['setup', 'http']),
-  layer(['src/{clock,faults,fakes}/**'], [...aboveSrc, 'http']),
-  layer(['src/http/**'], aboveSrc, runners),
-  layer(['src/doubles/**'], aboveDoubles),
-  layer(['src/ledger/**'], [...aboveDoubles, 'doubles']),
-  layer(['src/scope/**'], [...aboveDoubles, 'doubles', 'ledger']),
-  layer(['src/report/**'], [...aboveDoubles, 'doubles', 'ledger', 'scope']),
-  layer(['src/*.ts'], [...aboveDoubles, 'doubles', 'ledger', 'scope', 'report']),
+  {
+    files: LAYERS.map((folder) => `${folder}/**`),
+    plugins: { layers: { rules: { 'point-down': importsPointDown } } },
+    rules: { 'layers/point-down': 'error' },
+  },
+  { files: ['index.ts', 'src/**', 'matchers/**'], rules: forbidding(packages) },
+  { files: ['src/http/**'], rules: forbidding(runners) },
+  { files: ['matchers/**'], rules: forbidding(packages, http) },
 )

@@ -1,24 +1,24 @@
-import { host } from './src/host'
+import { host } from './src/host/host'
 
 export { fileScope, scope } from './src/scope/block'
 export { verify } from './src/scope/problems'
-export { replace, stubEnv } from './src/scope/replace'
-export { configure, type Settings } from './src/scope/settings'
+export { replace, stubEnv } from './src/patch/replace'
+export { configure, type Settings } from './src/configure'
 
-export { anyArgs, instanceOf, matching, partial, same } from './src/ledger/argument-matchers'
-export type { Matcher } from './src/ledger/argument-types'
+export { anyArgs, instanceOf, matching, partial, same } from './src/arguments/matchers'
+export type { Matcher } from './src/arguments/types'
 export { calls, timeline, type Call } from './src/ledger/calls'
 export { anyOrder, call, rejected, resolved, settled } from './src/ledger/step-builders'
 export type { Step } from './src/ledger/steps'
 export { waitForCall } from './src/ledger/wait'
 
-export { inOrder } from './src/doubles/handles'
-export { deepMock, fake, mock } from './src/doubles/mock'
+export { inOrder } from './src/doubles/answers/rule-methods'
+export { deepMock, fake, mock } from './src/doubles/objects/mock'
 export { spy, spyAll, stub, stubAll } from './src/doubles/stub'
 export type { DeepMock, Double, Expectation, Members, Mock, Rule } from './src/doubles/types'
 
 export * from './src/clock/index'
-export * from './src/faults/index'
+export * from './src/explore/index'
 export * from './src/fakes/index'
 
 export type { CallbookMatchers } from './matchers/types'

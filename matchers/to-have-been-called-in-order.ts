@@ -1,10 +1,11 @@
 import { eventsOf } from '../src/ledger/events'
-import { hasExactOrder } from '../src/ledger/exact-order'
-import { searchOrder } from '../src/ledger/order'
-import { checkSettles, groupsOf, recordsOf } from '../src/ledger/steps'
+import { checkSettles, recordsOf } from '../src/ledger/gate'
+import { hasExactOrder } from '../src/ledger/order/exact-order'
+import { searchOrder } from '../src/ledger/order/search'
+import { groupsOf } from '../src/ledger/steps'
 import { BOOLEAN, checkOptions } from '../src/report/options'
-import { judge, type MatcherResult } from './matcher'
-import { explainOrder } from './order-report'
+import { judge, type MatcherResult } from './verdicts/judge'
+import { explainOrder } from './verdicts/order-report'
 
 const WHERE = 'toHaveBeenCalledInOrder()'
 

@@ -1,6 +1,6 @@
-import { findJob, type JobMatcher } from './job-search'
-import type { MatcherResult } from './matcher'
-import { messagesSentBy } from './message-search'
+import { findJob, type JobMatcher } from './verdicts/job-search'
+import type { MatcherResult } from './verdicts/judge'
+import { messagesSentBy } from './verdicts/message-search'
 
 const MATCHER: JobMatcher = {
   name: 'toHaveEnqueued',

@@ -1,8 +1,8 @@
 import { formatDuration } from '../src/clock/duration'
-import type { JobState } from '../src/fakes/job-runner'
+import type { JobState } from '../src/fakes/jobs/job-runner'
 import { print } from '../src/report/print'
-import { findJob, type JobMatcher } from './job-search'
-import type { MatcherResult } from './matcher'
+import { findJob, type JobMatcher } from './verdicts/job-search'
+import type { MatcherResult } from './verdicts/judge'
 
 const MATCHER: JobMatcher = {
   name: 'toHavePerformed',

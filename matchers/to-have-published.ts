@@ -1,16 +1,16 @@
-import { behaviourIn, coreOf } from '../src/doubles/model'
-import { equals } from '../src/equality'
-import { buses, EVENT_TYPE } from '../src/fakes/event-bus'
-import { sendersOf } from '../src/fakes/spy-events'
+import { behaviourIn, coreOf } from '../src/doubles/behaviour'
+import { equals } from '../src/arguments/equality'
+import { buses, EVENT_TYPE } from '../src/fakes/events/event-bus'
+import { sendersOf } from '../src/fakes/events/spy-events'
 import { currentCalls } from '../src/ledger/ledger'
 import { argsOf } from '../src/ledger/record'
 import { misuse } from '../src/report/errors'
 import { print } from '../src/report/print'
 import { paragraphs } from '../src/report/text'
 import { currentScope } from '../src/scope/current'
-import { mockObjects, type Fields } from '../src/values'
-import { judge, type MatcherResult } from './matcher'
-import { findMessage, messagesSentBy, type Message, type Wording } from './message-search'
+import { mockObjects, type Fields } from '../src/host/values'
+import { judge, type MatcherResult } from './verdicts/judge'
+import { findMessage, messagesSentBy, type Message, type Wording } from './verdicts/message-search'
 
 const WORDING: Wording = {
   where: 'toHavePublished()',

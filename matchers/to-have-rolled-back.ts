@@ -1,6 +1,6 @@
 import { misuse } from '../src/report/errors'
-import { judge, type MatcherResult } from './matcher'
-import { endedAs } from './transaction-report'
+import { judge, type MatcherResult } from './verdicts/judge'
+import { endedAs } from './verdicts/transaction-report'
 
 const WHERE = 'toHaveRolledBack()'
 

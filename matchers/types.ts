@@ -1,4 +1,5 @@
-import type { FakeMatchers } from './fake-matchers'
+import type { Matcher } from '../src/arguments/types'
+import type { Step } from '../src/ledger/steps'
 
 export interface Change {
   /** The difference between two numbers, or two dates in milliseconds. */
@@ -7,7 +8,7 @@ export interface Change {
   to?: unknown
 }
 
-export interface CallbookMatchers<R = void> extends FakeMatchers<R> {
+export interface CallbookMatchers<R = void> {
   /**
    * Each step matches an event of its own, later than the step before. With `exact`, the steps also account
    * for every call to the doubles they name.
@@ -31,6 +32,41 @@ export interface CallbookMatchers<R = void> extends FakeMatchers<R> {
    */
   toChangeValue(read: () => PromiseLike<unknown>, change?: Change): Promise<void>
   toChangeValue(read: () => unknown, change?: Change): R | Promise<void>
+  /**
+   * The steps are among the calls that lasted, in this order. With none: an outermost transaction committed.
+   *
+   * @example
+   * expect(db).toHaveCommitted([call(db.debit, 'a', 500), db.credit])
+   */
+  toHaveCommitted(steps?: readonly Step[]): R
+  /**
+   * An outermost transaction rolled back.
+   *
+   * @example
+   * expect(db).toHaveRolledBack()
+   */
+  toHaveRolledBack(): R
+  /**
+   * The bus or spied emitter sent an event of this type, whose payload has at least these fields.
+   *
+   * @example
+   * expect(bus).toHavePublished('order.placed', { id: 'o_1' })
+   */
+  toHavePublished(type: PropertyKey | Matcher, partialPayload?: unknown): R
+  /**
+   * Such a job was added, whatever became of it.
+   *
+   * @example
+   * expect(jobs).toHaveEnqueued('welcome', { to: 'kim@example.com' })
+   */
+  toHaveEnqueued(name?: string | Matcher, partialData?: unknown): R
+  /**
+   * Such a job ran to its end.
+   *
+   * @example
+   * expect(jobs).toHavePerformed('welcome')
+   */
+  toHavePerformed(name?: string | Matcher, partialData?: unknown): R
 }
 
 /* eslint-disable @typescript-eslint/no-namespace, @typescript-eslint/no-empty-object-type -- these merge into the runners' own declarations */

@@ -2,6 +2,6 @@
 // This is built as a file of its own, so that the entry has one import and little else.
 
 export { matchers } from '../matchers/index'
-export { installInJest, type JestGlobals } from './jest'
-export { installInVitest, loadVitest } from './vitest'
-export { vitestWorker } from './vitest-tasks'
+export { installInJest, type JestGlobals } from './jest/install'
+export { installInVitest, loadVitest } from './vitest/install'
+export { vitestWorker } from './vitest/tasks'

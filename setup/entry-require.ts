@@ -1,6 +1,6 @@
 import type { matchers } from '../matchers/index'
-import { installInJest, type JestGlobals } from './jest'
-import { lazyMatchers } from './lazy-matchers'
+import { installInJest, type JestGlobals } from './jest/install'
+import { lazyMatchers } from './jest/lazy-matchers'
 
 export type { CallbookMatchers } from '../matchers/types'
 

@@ -1,4 +1,5 @@
-import type { MatcherContext, Runner, Tester } from '../src/host'
+import type { MatcherContext, Runner, Tester } from '../src/host/host'
+import type { NativeMock } from '../src/host/native-mock'
 import { combine } from '../src/report/errors'
 import { closeScope, type Outcome } from '../src/scope/lifecycle'
 import type { Scope } from '../src/scope/scope'
@@ -8,12 +9,6 @@ import type { Scope } from '../src/scope/scope'
 export interface Expect {
   extend(matchers: object): void
   addEqualityTesters(testers: Tester[]): void
-}
-
-export interface NativeMock {
-  (): unknown
-  mock: { invocationCallOrder: number[] }
-  mockClear(): unknown
 }
 
 /** The part of a runner that depends on how much of its private state we found. */

@@ -1,14 +1,14 @@
-import { entryMethods } from '../activity'
+import { entryMethods } from '../host/activity'
 import { misuse } from '../report/errors'
 import { BOOLEAN, checkOptions, checkValue, ANYTHING } from '../report/options'
 import { here } from '../report/site'
 import { exclusiveScope } from '../scope/current'
-import { isPlainObject, isThenable } from '../values'
+import { isPlainObject, isThenable } from '../host/values'
 import { advance, runUntilSettled, type Drive } from './drive'
 import { parseDuration, type Duration } from './duration'
 import { parseInstant, type Instant } from './instant'
 import { restoreClock, runnerTimers, takeClock } from './lifetime'
-import { state } from './state'
+import { state } from './held-clock'
 
 interface FreezeOptions {
   /** `false` stops only `Date`, and leaves timers real. Default: `true`. */

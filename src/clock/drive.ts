@@ -1,15 +1,15 @@
-import { inside } from '../activity'
-import { builtin } from '../host'
+import { inside } from '../host/activity'
+import { builtin } from '../host/builtin'
+import { nextTurn, realTimers } from '../host/real-timers'
+import { shared } from '../host/shared'
 import { ledgerOf } from '../ledger/ledger'
 import { failure } from '../report/errors'
 import type { Site } from '../report/site'
-import { addCheck } from '../scope/problems'
+import { mustFinish } from '../scope/problems'
 import { onEnd, type Scope } from '../scope/scope'
-import { shared } from '../shared'
-import { nextTurn, realTimers } from '../timers'
-import { updateFlow } from './control'
+import { state, type Control } from './held-clock'
 import { neverSettled, tooManyTimers } from './messages'
-import { state, type Control } from './state'
+import { updateFlow } from './set-mode'
 
 /** One call of `advance` or `runUntilSettled`. */
 export interface Drive {
@@ -41,16 +41,14 @@ async function quiet(): Promise<void> {
 async function drive(self: Drive, step: Step): Promise<void> {
   const { where, scope, control, site } = self
   const message = `${where} was still running when its scope ended. Is an await missing?`
-  addCheck(scope, {
-    atEndOnly: true,
-    problem: () => (drives.includes(self) ? failure({ message }, site) : undefined),
-  })
+  const markFinished = mustFinish(scope, { unfinished: () => ({ message }), site })
   const count = (change: number): void => {
     control.drivers += change
     if (state.control === control) updateFlow(control)
   }
   const finish = (): void => {
     if (!drives.includes(self)) return
+    markFinished()
     drives.splice(drives.indexOf(self), 1)
     control.fake.setTicking(false)
     count(-1)

@@ -1,7 +1,7 @@
+import type { FakeClock } from '../host/fake-timers'
+import { shared } from '../host/shared'
+import type { AnyFunction } from '../host/values'
 import { here, type Site } from '../report/site'
-import { shared } from '../shared'
-import type { FakeClock } from '../timers'
-import type { AnyFunction } from '../values'
 
 /** What a function does on the fake clock. Bad arguments go to `real`, so that the error is the platform's own. */
 export type Faking = (fake: FakeClock, args: unknown[], real: AnyFunction) => unknown

@@ -1,6 +1,6 @@
 import { misuse } from '../report/errors'
 import { print } from '../report/print'
-import { tagOf } from '../values'
+import { tagOf } from '../host/values'
 
 /** A `Date`, epoch milliseconds, or ISO text such as `'2025-01-31'` or `'2025-01-31 09:30+01:00'`. No zone means UTC. */
 export type Instant = Date | number | string

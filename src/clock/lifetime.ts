@@ -1,11 +1,13 @@
-import { host } from '../host'
+import type { FakeClock, RunnerTimers, SavedTime } from '../host/fake-timers'
+import { host } from '../host/host'
+import { realTimers } from '../host/real-timers'
 import { stampCalls } from '../ledger/ledger'
 import { misuse } from '../report/errors'
 import { guardInnerRuns } from '../scope/lifecycle'
 import { chainOf, onEnd, type Scope } from '../scope/scope'
-import { realTimers, type FakeClock, type RunnerTimers, type SavedTime } from '../timers'
-import { release, setMode } from './control'
-import { state, type Control, type Mode } from './state'
+import { ScopeKey } from '../scope/scope-key'
+import { state, type Control, type Mode } from './held-clock'
+import { release, setMode } from './set-mode'
 
 // What a scope does to time ends with it.
 
@@ -18,7 +20,7 @@ interface Found {
   readonly realTime: number
 }
 
-const FOUND = 'clock-found'
+const FOUND = new ScopeKey<Found>('clock-found', look)
 
 export function runnerTimers(where: string): RunnerTimers {
   if (host.runner) return host.runner.timers
@@ -60,12 +62,12 @@ function guard(inner: Scope): void {
 /** Sets the clock's mode until `scope` ends. `choose` is given the mode so far, if there is one. */
 export function takeClock(where: string, scope: Scope, choose: (mode: Mode | undefined) => Mode): Control {
   const timers = runnerTimers(where)
-  const found = scope.values.has(FOUND) ? undefined : look()
+  const found = FOUND.heldBy(scope) ? undefined : look()
   const usersOwn = timers.current()
   const fake = usersOwn ?? timers.install()
   if (found) {
-    scope.values.set(FOUND, found)
-    onEnd(scope, () => void (scope.values.get(FOUND) === found && giveBack(scope)))
+    FOUND.set(scope, found)
+    onEnd(scope, () => void (FOUND.heldBy(scope) === found && giveBack(scope)))
     guardInnerRuns(scope, guard)
     stampCalls(scope, () => state.control?.fake.now())
   }
@@ -74,17 +76,17 @@ export function takeClock(where: string, scope: Scope, choose: (mode: Mode | und
 }
 
 function giveBack(scope: Scope): void {
-  const found = scope.values.get(FOUND) as Found
-  scope.values.delete(FOUND)
+  const found = FOUND.heldBy(scope)!
+  FOUND.delete(scope)
   putBack(scope.parent ?? scope, found, false)
 }
 
 /** Undoes what `scope` has done to the clock. If that is nothing, turns an outer scope's clock off until it ends. */
 export function restoreClock(scope: Scope): void {
-  if (scope.values.has(FOUND)) return giveBack(scope)
-  const outermost = chainOf(scope).findLast(({ values }) => values.has(FOUND))
+  if (FOUND.heldBy(scope)) return giveBack(scope)
+  const outermost = chainOf(scope).findLast((link) => FOUND.heldBy(link))
   if (!outermost || !state.control) return
   const found = look()
   onEnd(scope, () => putBack(scope.parent!, found, true))
-  putBack(scope, outermost.values.get(FOUND) as Found, false)
+  putBack(scope, FOUND.heldBy(outermost)!, false)
 }

@@ -1,13 +1,13 @@
+import type { FakeClock } from '../host/fake-timers'
 import { listCalls } from '../ledger/history'
 import type { CallRecord } from '../ledger/record'
 import type { Report } from '../report/errors'
 import { listing } from '../report/listing'
 import { locate } from '../report/site'
 import { count, paragraphs } from '../report/text'
-import type { FakeClock } from '../timers'
 import { formatDuration } from './duration'
 import { timerSites } from './fake-functions'
-import type { Control } from './state'
+import type { Control } from './held-clock'
 
 function listTimers(fake: FakeClock): string | false {
   const timers = fake.pending()

@@ -1,10 +1,11 @@
-import { inside } from '../activity'
-import { builtin, host } from '../host'
-import { applyPatch, holding, type Patch } from '../scope/patch'
+import { inside } from '../host/activity'
+import { builtin } from '../host/builtin'
+import type { FakeClock } from '../host/fake-timers'
+import { host } from '../host/host'
+import { shared } from '../host/shared'
+import type { AnyFunction, Fields } from '../host/values'
+import { applyPatch, holding, type Patch } from '../patch/patch'
 import type { Scope } from '../scope/scope'
-import { shared } from '../shared'
-import type { FakeClock } from '../timers'
-import { type AnyFunction, type Fields } from '../values'
 import {
   abortAfter,
   clearing,
@@ -15,7 +16,7 @@ import {
   ticks,
   type Faking,
 } from './fake-functions'
-import { state } from './state'
+import { state } from './held-clock'
 
 // The runner fakes only the date for us. The rest is patched here, onto the same fake clock, since asking the
 // runner a second time for more or less would drop the pending timers.

@@ -1,4 +1,4 @@
-import { builtin } from '../host'
+import { builtin } from '../host/builtin'
 
 const GLOBALS = [
   'Object',

@@ -1,13 +1,14 @@
-import { activity } from '../activity'
+import { activity } from '../host/activity'
+import { isAsyncFunction, type AnyFunction } from '../host/values'
 import { locating } from '../ledger/ledger'
 import { callees } from '../ledger/record'
 import { here } from '../report/site'
 import { currentScope, describeBody } from '../scope/current'
 import type { Scope } from '../scope/scope'
-import { isAsyncFunction, type AnyFunction } from '../values'
+import { ScopeKey } from '../scope/scope-key'
+import { beginBehaviour, behaviourIn, inheritBehaviour, type DoubleCore, type Fallback } from './behaviour'
+import { doubleMethods } from './double-methods'
 import { invoke } from './invoke'
-import { doubleMethods } from './methods'
-import { beginBehaviour, behaviourIn, type DoubleCore, type Fallback } from './model'
 import { imitate } from './statics'
 
 export interface DoubleSpec {
@@ -43,6 +44,7 @@ export function createDouble(spec: DoubleSpec): DoubleCore {
     fn: spec.wrap?.(fn) ?? fn,
     holder: spec.holder,
     name: currentName,
+    behaviours: new ScopeKey(undefined, inheritBehaviour),
     defaultName: spec.name,
     real: spec.real,
     isAsync:

@@ -1,14 +1,15 @@
-import { activity } from '../activity'
+import { activity } from '../host/activity'
+import { isNativePromise, type AnyFunction } from '../host/values'
 import { ledgerOf, recordCall, recordSettling, usageOf } from '../ledger/ledger'
 import { createRecord } from '../ledger/record'
 import type { Site } from '../report/site'
 import { callingScope } from '../scope/current'
-import { ownValue, scoped, type Scope } from '../scope/scope'
-import { isNativePromise, type AnyFunction } from '../values'
-import { chooseAnswer } from './choose'
+import type { Scope } from '../scope/scope'
+import { ScopeKey } from '../scope/scope-key'
+import { chooseAnswer } from './answers/choose'
+import { runReal } from './answers/responses'
+import { behaviourIn, type DoubleCore, type Invocation, type Respond } from './behaviour'
 import { reportLateCall } from './late-calls'
-import { behaviourIn, type DoubleCore, type Invocation, type Respond } from './model'
-import { runReal } from './responses'
 
 const { then } = Promise.prototype
 const { apply } = Reflect
@@ -16,11 +17,11 @@ const { apply } = Reflect
 /** Sees each recorded call before it is answered. It may throw a violation, or answer in the double's place. */
 export type Interceptor = (invocation: Invocation) => Respond | undefined
 
-const INTERCEPTORS = 'interceptors'
+const INTERCEPTORS = new ScopeKey<Interceptor[]>('interceptors', (outer = []) => [...outer])
 
 /** Has `interceptor` see the calls made in `scope` and those inside it. All see each call; the first answer wins. */
 export function intercept(scope: Scope, interceptor: Interceptor): void {
-  ownValue<Interceptor[]>(scope, INTERCEPTORS, (inherited = []) => [...inherited]).push(interceptor)
+  INTERCEPTORS.own(scope).push(interceptor)
 }
 
 /** The path of every call to every double: find its scope, record it, choose an answer, and note the outcome. */
@@ -68,7 +69,7 @@ export function invoke(
 }
 
 function intercepted(invocation: Invocation): Respond | undefined {
-  const interceptors = scoped<Interceptor[]>(invocation.scope, INTERCEPTORS)
+  const interceptors = INTERCEPTORS.nearest(invocation.scope)
   if (!interceptors || invocation.scope.closed) return undefined
   return interceptors.map((interceptor) => interceptor(invocation)).find(Boolean)
 }

@@ -5,14 +5,16 @@ import { at } from '../report/text'
 import { currentScope } from '../scope/current'
 import { violation } from '../scope/problems'
 import { chainOf, describeScope, type Scope } from '../scope/scope'
-import { settingsOf, type Strictness } from '../scope/settings'
-import type { DoubleCore } from './model'
+import { defineSetting, STRICTNESS, type Strictness } from '../scope/settings'
+import type { DoubleCore } from './behaviour'
+
+export const LATE_CALLS = defineSetting<Strictness>('lateCalls', STRICTNESS)
 
 /** What the scope that ended chose for itself holds for its doubles; otherwise the running scope decides. */
 function strictness(ended: Scope, running: Scope | undefined): Strictness {
-  const own = settingsOf(ended).lateCalls
-  const inherited = settingsOf(chainOf(ended).find((scope) => !scope.closed)).lateCalls
-  return (own !== inherited ? own : (settingsOf(running).lateCalls ?? own)) ?? 'warn'
+  const own = LATE_CALLS.in(ended)
+  const inherited = LATE_CALLS.in(chainOf(ended).find((scope) => !scope.closed))
+  return (own !== inherited ? own : (LATE_CALLS.in(running) ?? own)) ?? 'warn'
 }
 
 export function reportLateCall(double: DoubleCore, ended: Scope, args: readonly unknown[]): void {

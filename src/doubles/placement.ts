@@ -1,7 +1,7 @@
 import { currentScope, patchingScope } from '../scope/current'
-import { removePatch, suspendPatch } from '../scope/patch'
+import { removePatch, suspendPatch } from '../patch/patch'
 import { chainOf, onEnd, type Scope } from '../scope/scope'
-import { behaviourIn, editBehaviour, type DoubleCore, type Placement } from './model'
+import { behaviourIn, editBehaviour, type DoubleCore, type Placement } from './behaviour'
 
 /** Keeps the double patched in until `scope` ends. Concurrent tests share one patch, which the last of them removes. */
 export function holdPlacement(scope: Scope, double: DoubleCore, placement: Placement): void {

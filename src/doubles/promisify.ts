@@ -1,5 +1,5 @@
-import type { AnyFunction } from '../values'
-import type { DoubleCore } from './model'
+import type { AnyFunction } from '../host/values'
+import type { DoubleCore } from './behaviour'
 
 export const CUSTOM_PROMISIFY = Symbol.for('nodejs.util.promisify.custom')
 

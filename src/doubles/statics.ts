@@ -1,7 +1,7 @@
-import { isNativeMock } from '../ledger/steps'
-import { lineage, type AnyFunction, type Fields } from '../values'
-import { doubleMethods } from './methods'
-import type { DoubleCore } from './model'
+import { isNativeMock } from '../host/native-mock'
+import { lineage, type AnyFunction, type Fields } from '../host/values'
+import type { DoubleCore } from './behaviour'
+import { doubleMethods, isOwnName } from './double-methods'
 import { CUSTOM_PROMISIFY, promiseFormOf } from './promisify'
 
 const NOT_STATICS = new Set<PropertyKey>(['name', 'length', 'prototype', 'arguments', 'caller'])
@@ -41,9 +41,7 @@ function laterStatics(fn: AnyFunction, model: AnyFunction): object {
 
 /** A static such as `assert.throws` wins over our method of that name, since the code under test needs it. */
 function isOurs(key: PropertyKey, model: AnyFunction): boolean {
-  return (
-    key in doubleMethods && (isNativeMock(model) || /mock/i.test(String(key))) && !(key in Function.prototype)
-  )
+  return isOwnName(key) && (isNativeMock(model) || /mock/i.test(String(key)))
 }
 
 /** Statics stay on the original, so that both see every change. */

@@ -5,9 +5,9 @@ import type {
   Overloads,
   Signature,
   SignatureOf,
-} from '../ledger/argument-types'
+} from '../arguments/types'
 import type { Restorable } from '../scope/disposal'
-import type { AnyFunction } from '../values'
+import type { AnyFunction } from '../host/values'
 
 export interface AnswerOptions {
   /** Answers only this many calls. */

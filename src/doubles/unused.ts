@@ -2,10 +2,11 @@ import { failure, warn } from '../report/errors'
 import { here, locate, type Site } from '../report/site'
 import { at } from '../report/text'
 import { addCheck } from '../scope/problems'
-import { ownValue, type Scope } from '../scope/scope'
-import { settingsOf } from '../scope/settings'
-import { describeRule } from './messages'
-import type { Behaviour, DoubleCore, Rule } from './model'
+import type { Scope } from '../scope/scope'
+import { ScopeKey } from '../scope/scope-key'
+import { defineSetting, STRICTNESS, type Strictness } from '../scope/settings'
+import { describeRule } from './answers/messages'
+import type { Behaviour, DoubleCore, Rule } from './behaviour'
 
 /** What a scope has declared. Each is judged at its end, by the setting that holds then. */
 interface Declarations {
@@ -13,21 +14,19 @@ interface Declarations {
   readonly rules: Rule[]
 }
 
-const DECLARATIONS = 'declarations'
+export const UNUSED_STUBS = defineSetting<Strictness>('unusedStubs', STRICTNESS)
 
-function declarationsOf(scope: Scope): Declarations {
-  return ownValue<Declarations>(scope, DECLARATIONS, () => {
-    const declarations: Declarations = { stubs: new Map(), rules: [] }
-    addCheck(scope, { atEndOnly: true, problem: () => judge(scope, declarations) })
-    return declarations
-  })
-}
+const DECLARATIONS = new ScopeKey<Declarations>('declarations', (_outer, scope) => {
+  const declarations: Declarations = { stubs: new Map(), rules: [] }
+  addCheck(scope, { atEndOnly: true, problem: () => judge(scope, declarations) })
+  return declarations
+})
 
 export function watchStub(scope: Scope, double: DoubleCore): void {
-  const { stubs } = declarationsOf(scope)
+  const { stubs } = DECLARATIONS.own(scope)
   if (stubs.has(double)) return
   // A place is too costly to take for a check that is off.
-  const isOn = (settingsOf(scope).unusedStubs ?? 'ignore') !== 'ignore'
+  const isOn = (UNUSED_STUBS.in(scope) ?? 'ignore') !== 'ignore'
   stubs.set(double, { callCount: double.callCount, site: isOn ? here() : undefined })
 }
 
@@ -37,15 +36,15 @@ export function watchMember({ scope, double, fallback }: Behaviour): void {
 }
 
 export function watchRule({ scope }: Behaviour, rule: Rule): void {
-  declarationsOf(scope).rules.push(rule)
+  DECLARATIONS.own(scope).rules.push(rule)
 }
 
 function judge(scope: Scope, { stubs, rules }: Declarations): Error | undefined {
-  const level = settingsOf(scope).unusedStubs ?? 'ignore'
+  const level = UNUSED_STUBS.in(scope) ?? 'ignore'
   if (level === 'ignore') return undefined
   const idle = [...stubs].filter(([double, { callCount }]) => {
     // An expectation says for itself whether no call is fine.
-    const { expectations, fallback } = scope.values.get(double) as Behaviour
+    const { expectations, fallback } = double.behaviours.heldBy(scope)!
     return double.callCount === callCount && expectations.length === 0 && fallback !== 'real'
   })
   const unmatched = rules.filter(

@@ -1,11 +1,11 @@
-import { inside } from '../activity'
+import { inside } from '../host/activity'
 import { createDouble } from '../doubles/create'
-import { compareMocksByIdentity } from '../equality'
+import { compareMocksByIdentity } from '../arguments/equality'
 import { messageOf } from '../report/errors'
 import { currentScope } from '../scope/current'
 import { violation } from '../scope/problems'
 import { chainOf, type Scope } from '../scope/scope'
-import { mockObjects } from '../values'
+import { mockObjects } from '../host/values'
 
 export interface FakeSpec {
   readonly home: Scope
@@ -59,10 +59,4 @@ export function strictly<T>(scope: Scope, check: () => T): T {
 /** The scope that holds what a test has done with a fake: the test, or the block that made the fake. */
 export function keeperOf(home: Scope, scope: Scope): Scope {
   return scope.run === home.run ? home : scope.run
-}
-
-/** The keeper's own state under `key`. Nothing is inherited, so each test starts afresh. */
-export function stateIn<T>(keeper: Scope, key: object, create: () => T): T {
-  if (!keeper.values.has(key)) keeper.values.set(key, create())
-  return keeper.values.get(key) as T
 }

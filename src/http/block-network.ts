@@ -1,4 +1,4 @@
-import { inside } from '../activity'
+import { inside } from '../host/activity'
 import { checkOptions } from '../report/options'
 import { exclusiveScope } from '../scope/current'
 import { allowing, allowsLoopback, type HostPattern } from './hosts'

@@ -1,5 +1,5 @@
-import { builtin } from './realm'
-import { grouped } from './wire'
+import { builtin } from './network/realm'
+import { grouped } from './network/wire'
 
 const { isUtf8 } = builtin('node:buffer')
 

@@ -1,5 +1,5 @@
-import { builtin } from './realm'
-import { headerValue, type HeaderList } from './wire'
+import { builtin } from './network/realm'
+import { headerValue, type HeaderList } from './network/wire'
 
 const zlib = builtin('node:zlib')
 

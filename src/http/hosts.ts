@@ -1,7 +1,7 @@
+import { tagOf } from '../host/values'
 import { misuse } from '../report/errors'
 import { print } from '../report/print'
-import { tagOf } from '../values'
-import { isUrl } from './realm'
+import { isUrl } from './network/realm'
 
 /** A host name (`api.example.com`), a host with its port (`localhost:5432`), or a pattern for host names. */
 export type HostPattern = string | RegExp

@@ -1,13 +1,13 @@
-export type { CassetteOptions } from '../scope/cassette-options'
+export type { CassetteOptions } from './cassette/setting'
 export { blockNetwork, type BlockNetworkOptions } from './block-network'
 export { useCassette } from './cassette/use-cassette'
-export type { RequestConditions } from './pattern'
-export type { Reply } from './reply'
-export type { StubbedRequest } from './request'
+export type { RequestConditions } from './stubs/pattern'
+export type { Reply } from './stubs/reply'
+export type { StubbedRequest } from './stubs/request'
 export {
   stubRequest,
   type ReplyOptions,
   type RequestExpectation,
   type RequestRule,
   type RequestStub,
-} from './stub-request'
+} from './stubs/stub-request'

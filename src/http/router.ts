@@ -1,18 +1,19 @@
 // Where a request goes: to the newest stub that matches, else the cassette, else the network if its host is allowed.
-import { inside } from '../activity'
-import { mostAlike } from '../report/difference'
+import { mostAlike } from '../arguments/difference'
+import { inside } from '../host/activity'
 import { failure, type Report } from '../report/errors'
 import type { Site } from '../report/site'
 import { clip, paragraphs } from '../report/text'
 import { currentScope } from '../scope/current'
-import { addCheck, violation } from '../scope/problems'
-import { chainOf, ownValue, scoped, type Scope } from '../scope/scope'
+import { mustFinish, violation } from '../scope/problems'
+import { chainOf, type Scope } from '../scope/scope'
+import { ScopeKey } from '../scope/scope-key'
 import { fateOf } from './hosts'
 import { holdNetwork } from './network/hold'
-import type { RequestPattern } from './pattern'
-import { requestSite } from './request-site'
-import { toStubbedRequest, unpackedBody, type StubbedRequest } from './request'
-import type { Decide, RequestLine, Verdict, WireRequest } from './wire'
+import { requestSite } from './network/request-site'
+import type { Decide, RequestLine, Verdict, WireRequest } from './network/wire'
+import type { RequestPattern } from './stubs/pattern'
+import { toStubbedRequest, unpackedBody, type StubbedRequest } from './stubs/request'
 
 type Refusal = Extract<Verdict, { kind: 'fail' }>
 
@@ -52,14 +53,14 @@ export interface Rules {
   allows?: (url: URL) => boolean
 }
 
-const RULES = 'http.rules'
+const RULES = new ScopeKey<Rules>('http.rules', (outer, scope) => {
+  holdNetwork(scope, gate)
+  return { routes: [], ...outer }
+})
 
 /** The scope's own rules, which start as those around it. Requests are intercepted from now until it ends. */
 export function ownRules(scope: Scope): Rules {
-  return ownValue<Rules>(scope, RULES, (inherited) => {
-    holdNetwork(scope, gate)
-    return { routes: [], ...inherited }
-  })
+  return RULES.own(scope)
 }
 
 /** What is known of a request from the moment it starts. */
@@ -77,7 +78,7 @@ interface Arrival {
 
 function gate(line: RequestLine): Decide | undefined {
   const scope = currentScope()
-  const rules = scoped<Rules>(scope, RULES)
+  const rules = RULES.nearest(scope)
   const routes = rules?.routes.filter((route) => route.isLive(scope!)) ?? []
   if (!scope || !rules || (!routes.length && !rules.cassette && !rules.allows)) return undefined
 
@@ -109,19 +110,17 @@ function gate(line: RequestLine): Decide | undefined {
 function mustBeChecked({ line, scope, site, candidates }: Arrival): (() => void) | undefined {
   const route = candidates.find((candidate) => candidate.forbids(scope))
   if (!route) return undefined
-  let isChecked = false
   const message =
     `A ${line.method} request had started, but was not complete when its scope ended.\n` +
     `It may be one that ${route.pattern.name} must never get. Is an await missing?`
-  addCheck(scope, { atEndOnly: true, problem: () => (isChecked ? undefined : failure({ message }, site)) })
-  return () => void (isChecked = true)
+  return mustFinish(scope, { unfinished: () => ({ message }), site })
 }
 
 function decide(arrival: Arrival, wire: WireRequest): Verdict | Promise<Verdict> {
   const { line, site, rules, candidates, cassette, isAllowed } = arrival
   const scope = openScopeAround(arrival.scope)
   // It started under rules that have ended since. They no longer answer, and would not have sent it.
-  if (scope.closed || scoped(scope, RULES) !== rules) return { kind: 'hang' }
+  if (scope.closed || RULES.nearest(scope) !== rules) return { kind: 'hang' }
 
   const request = candidates.length ? toStubbedRequest(wire) : undefined
   const passOn = (missed: readonly Route[]): Verdict => {

@@ -1,12 +1,12 @@
-import { inside } from '../activity'
+import { inside } from '../host/activity'
 import { FULL, print } from '../report/print'
 import { locate } from '../report/site'
 import { describeEvent, eventsOf } from './events'
 import { argsOf, type CallOutcome, type CallRecord } from './record'
 import type { StepDescription } from './steps'
 import { selectCalls, type Subject } from './subjects'
-import type { Callable, SignatureOf } from './argument-types'
-import { showingValues, type AnyFunction } from '../values'
+import type { Callable, SignatureOf } from '../arguments/types'
+import { showingValues, type AnyFunction } from '../host/values'
 
 /** One call in the ledger. It is a live view: a pending call shows its outcome once it has one. */
 export interface Call<Args extends unknown[] = unknown[]> {

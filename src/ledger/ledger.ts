@@ -1,16 +1,18 @@
-import { inside } from '../activity'
-import { nextOrder } from '../host'
+import type { Classes } from '../arguments/copy/data-kinds'
+import type { Budget } from '../arguments/copy/shallow-copy'
+import { snapshotArguments, testBudget } from '../arguments/copy/snapshot'
+import { inside } from '../host/activity'
+import { nextOrder } from '../host/host'
+import { isObject } from '../host/values'
 import type { Report } from '../report/errors'
 import { printCall } from '../report/print'
 import { here, type Site } from '../report/site'
 import { unsharedScope } from '../scope/current'
 import { violation } from '../scope/problems'
-import { onEnd, ownValue, scoped, type Scope } from '../scope/scope'
-import { settingsOf } from '../scope/settings'
-import { isObject } from '../values'
+import { onEnd, type Scope } from '../scope/scope'
+import { ScopeKey } from '../scope/scope-key'
+import { defineSetting } from '../scope/settings'
 import type { Callee, CallRecord } from './record'
-import type { Budget } from './shallow-copy'
-import { snapshotArguments, testBudget } from './snapshot'
 
 /** A place costs more than all the rest of a call, so only a test's first calls get one. */
 export const CALLS_WITH_LOCATION = 200
@@ -36,16 +38,21 @@ export interface Ledger {
   readonly listeners: Set<(record: CallRecord) => void>
 }
 
-const LEDGER = 'ledger'
-const CLOCK = 'ledger-clock'
+export const SNAPSHOT_ARGS = defineSetting<boolean | Classes>('snapshotArgs', [
+  'false or a list of classes',
+  (value) =>
+    typeof value === 'boolean' || (Array.isArray(value) && value.every((item) => typeof item === 'function')),
+])
+
+const LEDGER = new ScopeKey<Ledger>('ledger', (_outer, run) => openLedger(run))
+const CLOCK = new ScopeKey<{ now(): number | undefined }>('ledger-clock', () => ({ now: () => undefined }))
 
 export function ledgerOf({ run }: Scope): Ledger {
-  return (run.values.get(LEDGER) as Ledger | undefined) ?? openLedger(run)
+  return LEDGER.own(run)
 }
 
 function openLedger(run: Scope): Ledger {
   const ledger: Ledger = { calls: [], usage: new Map(), budget: testBudget(), listeners: new Set() }
-  run.values.set(LEDGER, ledger)
   // A double that outlives its test must not keep the test's arguments alive. Its counts stay, for late calls.
   onEnd(run, () => {
     ledger.calls = []
@@ -77,7 +84,7 @@ export function clearCalls(ledger: Ledger, callee: Callee): void {
 
 /** Stamps the calls made in `scope` with `now()`, unless that gives `undefined`. */
 export function stampCalls(scope: Scope, now: () => number | undefined): void {
-  ownValue(scope, CLOCK, () => ({ now })).now = now
+  CLOCK.own(scope).now = now
 }
 
 /** Whether the next call will want a place. Taken before our own frames are on the stack, one costs a third less. */
@@ -94,10 +101,10 @@ export function recordCall(
   const { calls } = ledger
   if (calls.length >= MAX_CALLS) throw violation(scope, tooManyToRecord(record))
   if (record.rawArgs.some(isObject)) {
-    record.snapshots = snapshotArguments(record.rawArgs, ledger.budget, settingsOf(scope).snapshotArgs)
+    record.snapshots = snapshotArguments(record.rawArgs, ledger.budget, SNAPSHOT_ARGS.in(scope))
   }
   record.order = nextOrder()
-  const clock = scoped<{ now(): number | undefined }>(scope, CLOCK)
+  const clock = CLOCK.nearest(scope)
   if (clock) record.time = clock.now()
   locating.isLikely = calls.length < CALLS_WITH_LOCATION
   if (locating.isLikely) record.site = site ?? here()

@@ -1,6 +1,6 @@
-import { mostAlike } from '../report/difference'
+import { mostAlike } from '../arguments/difference'
 import { lines } from '../report/text'
-import { argumentLikeness, nearMiss, type NearMiss, type Pattern } from './arguments'
+import { argumentLikeness, nearMiss, type NearMiss, type Pattern } from '../arguments/pattern'
 import { argsOf, type CallRecord } from './record'
 
 export interface CallMiss extends NearMiss {

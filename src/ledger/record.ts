@@ -1,7 +1,7 @@
 import type { Site } from '../report/site'
-import { shared } from '../shared'
-import type { AnyFunction } from '../values'
-import { valueAtCall, type Snapshot } from './snapshot'
+import { shared } from '../host/shared'
+import type { AnyFunction } from '../host/values'
+import { valueAtCall, type Snapshot } from '../arguments/copy/snapshot'
 
 export type CallOutcome = 'returned' | 'threw' | 'pending' | 'resolved' | 'rejected'
 

@@ -1,11 +1,11 @@
-import { inside } from '../activity'
+import { checkPattern } from '../arguments/pattern'
+import type { ArgumentPattern, Callable, SignatureOf } from '../arguments/types'
+import { inside } from '../host/activity'
+import { isNativeMock } from '../host/native-mock'
 import { misuse } from '../report/errors'
-import type { ArgumentPattern, Callable, SignatureOf } from './argument-types'
-import { checkPattern } from './arguments'
 import {
   atomsOf,
   checkRecorded,
-  isNativeMock,
   nameOf,
   type Atom,
   type Described,

@@ -1,12 +1,10 @@
-import { host } from '../host'
+import { acceptsAnything, ANY_ARGUMENTS, matchesArguments, type Pattern } from '../arguments/pattern'
+import type { Callable } from '../arguments/types'
+import { isNativeMock, type NativeMock } from '../host/native-mock'
+import { isMockObject, isObject, type AnyFunction } from '../host/values'
 import { misuse } from '../report/errors'
 import { print, printCall } from '../report/print'
-import { currentScope } from '../scope/current'
-import { isMockObject, isObject, type AnyFunction } from '../values'
-import type { Callable } from './argument-types'
-import { acceptsAnything, ANY_ARGUMENTS, matchesArguments, type Pattern } from './arguments'
-import { currentCalls } from './ledger'
-import { argsOf, callees, createRecord, type Callee, type CallRecord } from './record'
+import { argsOf, callees, type CallRecord } from './record'
 
 export type Moment = 'called' | 'resolved' | 'rejected' | 'settled'
 
@@ -31,21 +29,8 @@ export interface Described extends StepDescription {
   readonly atoms: readonly Atom[]
 }
 
-interface NativeMock extends AnyFunction {
-  getMockName(): string
-  mock: { calls: unknown[][]; invocationCallOrder: number[] }
-}
-
 export function isStepDescription(value: unknown): value is Described {
   return isObject(value) && Object.getOwnPropertyDescriptor(value, 'kind')?.value === 'callbook.step'
-}
-
-export function isNativeMock(value: unknown): value is NativeMock {
-  return (
-    typeof value === 'function' &&
-    !callees.has(value) &&
-    (value as { _isMockFunction?: boolean })._isMockFunction === true
-  )
 }
 
 /** Refuses what records no calls, since asking about those would be an assertion that cannot fail. */
@@ -97,45 +82,5 @@ export function hasReached({ moment }: Atom, record: CallRecord): boolean {
   return (
     moment === 'called' ||
     (record.settledOrder !== undefined && (moment === 'settled' || moment === record.outcome))
-  )
-}
-
-/** This test's calls to the given doubles and native mocks, in order. */
-export function recordsOf(functions: ReadonlySet<AnyFunction>): CallRecord[] {
-  const ours = currentCalls().filter((record) => functions.has(record.callee.fn))
-  const natives = [...functions].filter(isNativeMock)
-  if (natives.length === 0) return ours
-  if (natives.length < functions.size && !host.runner) {
-    throw misuse(
-      "Doubles and the runner's own mocks can be ordered together only with 'callbook/setup' in setupFiles.",
-    )
-  }
-  // A native mock keeps the calls of earlier tests.
-  const since = host.runner ? (currentScope()?.run.openedAt ?? 0) : 0
-  const theirs = natives.flatMap(nativeRecords).filter(({ order }) => order > since)
-  return [...ours, ...theirs].sort((a, b) => a.order - b.order)
-}
-
-function nativeRecords(fn: NativeMock): CallRecord[] {
-  const callee: Callee = { fn, holder: undefined, name: () => fn.getMockName() }
-  const { calls, invocationCallOrder, results, contexts } = fn.mock as NativeMock['mock'] & {
-    results: { type: string; value: unknown }[]
-    contexts?: unknown[]
-  }
-  return calls.map((rawArgs, i) => {
-    const record = createRecord(callee, callee, rawArgs, contexts?.[i])
-    const outcome = { return: 'returned', throw: 'threw' }[results[i]!.type] ?? 'pending'
-    return Object.assign(record, { order: invocationCallOrder[i], outcome, value: results[i]!.value })
-  })
-}
-
-/** Refuses a `resolved(…)` and the like whose calls gave no promise to settle. */
-export function checkSettles(atom: Atom, records: readonly CallRecord[]): void {
-  if (atom.moment === 'called' || records.some((record) => record.promise && concerns(atom, record))) return
-  const plain = records.find((record) => record.outcome !== 'pending' && concerns(atom, record))
-  if (!plain) return
-  throw misuse(
-    `${atom.moment}(${describeCallOf(atom)}) needs a native promise, but the call ${plain.outcome} ${print(plain.value)}.\n` +
-      `Give the stub an async answer such as .resolves(…), or use the step without ${atom.moment}().`,
   )
 }

@@ -1,9 +1,18 @@
+import { isNativeMock } from '../host/native-mock'
+import {
+  isMockObject,
+  isPlainObject,
+  isReference,
+  lineage,
+  mockObjects,
+  type AnyFunction,
+} from '../host/values'
 import { misuse } from '../report/errors'
 import { print } from '../report/print'
-import { isMockObject, isPlainObject, isReference, lineage, mockObjects, type AnyFunction } from '../values'
+import { recordsOf } from './gate'
 import { currentCalls } from './ledger'
 import { callees, type CallRecord } from './record'
-import { atomsOf, concerns, hasReached, isNativeMock, isStepDescription, recordsOf, type Step } from './steps'
+import { atomsOf, concerns, hasReached, isStepDescription, type Step } from './steps'
 
 /** A double, a step, or an object of doubles. */
 export type Subject = Step | object

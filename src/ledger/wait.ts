@@ -1,29 +1,21 @@
-import { inside } from '../activity'
-import { runnerDiff } from '../report/difference'
+import { inside } from '../host/activity'
+import { isNativeMock } from '../host/native-mock'
+import { realTimers } from '../host/real-timers'
 import { failure, misuse } from '../report/errors'
 import { checkOptions, MILLISECONDS, wholeNumber } from '../report/options'
+import { runnerDiff } from '../report/runner-diff'
 import { here, type Site } from '../report/site'
 import { paragraphs, timesText } from '../report/text'
 import { declaringScope } from '../scope/current'
 import { mustBeAwaited } from '../scope/problems'
 import { onEnd } from '../scope/scope'
-import { realTimers } from '../timers'
 import { viewOf, type Call, type CallOf } from './calls'
+import { checkSettles, recordsOf } from './gate'
 import { listCalls } from './history'
 import { ledgerOf } from './ledger'
 import { nearestCall } from './nearest-call'
 import type { CallRecord } from './record'
-import {
-  atomsOf,
-  checkSettles,
-  concerns,
-  describeAtom,
-  hasReached,
-  isNativeMock,
-  recordsOf,
-  type Atom,
-  type Step,
-} from './steps'
+import { atomsOf, concerns, describeAtom, hasReached, type Atom, type Step } from './steps'
 
 export interface WaitOptions {
   /** Wait for this many matching calls, and give the last of them. Default: 1. */

@@ -1,5 +1,5 @@
-import { activity } from '../activity'
-import { isObject } from '../values'
+import { activity } from '../host/activity'
+import { isObject } from '../host/values'
 import { portable, print } from './print'
 import { stackLines, type Site } from './site'
 import { indent } from './text'

@@ -1,4 +1,4 @@
-import { enumerableKeys } from '../equality'
+import { enumerableKeys } from '../host/values'
 
 export interface Keys {
   /** The first of them, and all unless there are very many. */

@@ -1,4 +1,4 @@
-import { isPlainObject, isReference } from '../values'
+import { isPlainObject, isReference } from '../host/values'
 import { misuse } from './errors'
 import { print } from './print'
 import { nearestWord } from './text'

@@ -1,4 +1,12 @@
-import { classNameOf, isAsymmetric, isObject, isReference, mockObjects, tagOf, type Fields } from '../values'
+import {
+  classNameOf,
+  isAsymmetric,
+  isObject,
+  isReference,
+  mockObjects,
+  tagOf,
+  type Fields,
+} from '../host/values'
 import { keysToShow } from './keys'
 import { clip } from './text'
 

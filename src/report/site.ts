@@ -1,6 +1,6 @@
-import { activity } from '../activity'
-import { host } from '../host'
-import type { AnyFunction } from '../values'
+import { activity } from '../host/activity'
+import { host } from '../host/host'
+import type { AnyFunction } from '../host/values'
 
 /** A place in the user's code. V8 formats and source-maps `stack` only when it is first read. */
 export interface Site {

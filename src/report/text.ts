@@ -1,4 +1,4 @@
-import { matcherContext, type Paint } from '../host'
+import { matcherContext, type Paint } from '../host/host'
 
 const colour =
   (name: 'EXPECTED_COLOR' | 'RECEIVED_COLOR' | 'DIM_COLOR'): Paint =>

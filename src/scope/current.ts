@@ -1,6 +1,7 @@
-import { builtin, host } from '../host'
+import { builtin } from '../host/builtin'
+import { host } from '../host/host'
+import { shared } from '../host/shared'
 import { misuse } from '../report/errors'
-import { shared } from '../shared'
 import { describeScope, type Lane, type Scope } from './scope'
 
 interface LaneStorage {

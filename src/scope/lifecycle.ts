@@ -1,19 +1,18 @@
-import { inside } from '../activity'
-import { host, nextOrder } from '../host'
+import { inside } from '../host/activity'
+import { host, nextOrder } from '../host/host'
 import { misuse } from '../report/errors'
 import { currentLane } from './current'
-import { guardOuterPatches } from './patch'
 import { takeFailedChecks, takeSwallowed } from './problems'
 import {
+  chainOf,
   describeScope,
-  ownValue,
-  scoped,
   type Ending,
   type Identity,
   type Lane,
   type Scope,
   type ScopeKind,
 } from './scope'
+import { ScopeKey } from './scope-key'
 
 export interface OpenOptions {
   readonly identity?: Identity
@@ -23,12 +22,19 @@ export interface OpenOptions {
   readonly lane?: Lane
 }
 
-const GUARDS = 'guards'
 type Guard = (inner: Scope) => void
 
-/** Has `guard` see each describe, test and isolated block that opens inside `scope`, to put back what that changes. */
+const SCOPE_GUARDS = new ScopeKey<Guard[]>('scope-guards', () => [])
+const RUN_GUARDS = new ScopeKey<Set<Guard>>('run-guards', (outer) => new Set(outer))
+
+/** Has `guard` see each scope that opens inside `scope`, concurrent ones aside, to put back what that changes. */
+export function guardInnerScopes(scope: Scope, guard: Guard): void {
+  SCOPE_GUARDS.own(scope).push(guard)
+}
+
+/** The same for describes, tests and isolated blocks only. These guards come second, so they put back first. */
 export function guardInnerRuns(scope: Scope, guard: Guard): void {
-  ownValue<Set<Guard>>(scope, GUARDS, (inherited) => new Set(inherited)).add(guard)
+  RUN_GUARDS.own(scope).add(guard)
 }
 
 /** Opens a scope inside the lane's current one, and makes it current. */
@@ -55,8 +61,8 @@ export function openScope(kind: ScopeKind, options: OpenOptions = {}): Scope {
     parent?.children.add(scope)
     lane.scope = scope
     if (scope.concurrent) return scope
-    guardOuterPatches(scope)
-    if (scope.run === scope) scoped<Set<Guard>>(parent, GUARDS)?.forEach((guard) => guard(scope))
+    for (const outer of chainOf(parent)) SCOPE_GUARDS.heldBy(outer)?.forEach((guard) => guard(scope))
+    if (scope.run === scope) RUN_GUARDS.nearest(parent)?.forEach((guard) => guard(scope))
     return scope
   })
 }

@@ -1,8 +1,8 @@
-import { inside } from '../activity'
+import { inside } from '../host/activity'
+import { isObject } from '../host/values'
 import { combine, failure, messageOf, type Report } from '../report/errors'
-import { here } from '../report/site'
+import { here, type Site } from '../report/site'
 import { paragraphs } from '../report/text'
-import { isObject } from '../values'
 import { currentScope, declaringScope } from './current'
 import { chainOf, type Check, type Scope } from './scope'
 
@@ -20,15 +20,31 @@ export function addCheck(scope: Scope, check: Check): void {
   scope.checks.push(check)
 }
 
-/** An async assertion that is still running when its scope ends would never get to fail, so that fails the scope. */
+/** Work that must be over when its scope ends. */
+export interface Work {
+  /** What to say if it is not. */
+  unfinished(): Report
+  readonly site: Site
+  /** It is a likely cause of a timeout, so a test that has already failed is told too. */
+  readonly evenIfFailed?: boolean
+}
+
+/** Work that is still running when its scope ends would never get to fail, so that fails the scope. Gives the way to say that it is over. */
+export function mustFinish(scope: Scope, { unfinished, site, evenIfFailed }: Work): () => void {
+  let running = true
+  addCheck(scope, {
+    atEndOnly: true,
+    evenIfFailed,
+    problem: () => (running ? failure(unfinished(), site) : undefined),
+  })
+  return () => void (running = false)
+}
+
+/** The same for an async assertion. */
 export function mustBeAwaited<T>(what: string, assertion: Promise<T>): Promise<T> {
   const scope = currentScope()
-  const site = here()
-  let running = true
   const message = `${what} was still waiting when its scope ended. Is an await missing?`
-  if (scope)
-    addCheck(scope, { atEndOnly: true, problem: () => (running ? failure({ message }, site) : undefined) })
-  return assertion.finally(() => (running = false))
+  return assertion.finally(scope && mustFinish(scope, { unfinished: () => ({ message }), site: here() }))
 }
 
 /** Takes the violations that are not among the errors the user sees anyway. */

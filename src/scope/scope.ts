@@ -49,6 +49,7 @@ export interface Scope {
   readonly openedAt: number
   readonly children: Set<Scope>
   readonly undo: Undo[]
+  /** Read and written only through a `ScopeKey`. */
   readonly values: Map<unknown, unknown>
   checks: Check[]
   violations: Error[]
@@ -58,22 +59,6 @@ export interface Scope {
 /** Adds a step to the undo stack, which runs newest first when the scope ends. */
 export function onEnd(scope: Scope, undo: Undo): void {
   scope.undo.push(undo)
-}
-
-/** The value that this scope, or else the nearest one around it, holds for `key`. */
-export function scoped<T>(scope: Scope | undefined, key: unknown): T | undefined {
-  for (let holder = scope; holder; holder = holder.parent) {
-    const value = holder.values.get(key)
-    if (value !== undefined) return value as T
-  }
-  return undefined
-}
-
-/** The scope's own value for `key`, made from the inherited one on first use, so that changes end with the scope. */
-export function ownValue<T>(scope: Scope, key: unknown, copy: (inherited: T | undefined) => T): T {
-  let value = scope.values.get(key) as T | undefined
-  if (value === undefined) scope.values.set(key, (value = copy(scoped<T>(scope.parent, key))))
-  return value
 }
 
 /** The scope and those around it, innermost first. */

@@ -1,52 +1,29 @@
-import { inside } from '../activity'
-import { checkOptions, oneOf } from '../report/options'
-import { isPlainObject } from '../values'
-import { patchingScope } from './current'
-import { ownValue, scoped, type Scope } from './scope'
-import type { CassetteOptions } from './cassette-options'
+import { oneOf, type OptionRule } from '../report/options'
+import type { Scope } from './scope'
+import { ScopeKey } from './scope-key'
+
+/** One option of `configure`. The feature that reads it declares it. */
+export interface Setting<T> {
+  readonly rule: OptionRule
+  /** What was configured for this scope, or else for the nearest one around it. */
+  in(scope: Scope | undefined): T | undefined
+  set(scope: Scope, value: T): void
+}
+
+/** `merge` combines a new value with the one so far. Without it, the new one replaces it. */
+export function defineSetting<T>(
+  name: string,
+  rule: OptionRule,
+  merge: (soFar: T | undefined, value: T) => T = (_soFar, value) => value,
+): Setting<T> {
+  const key = new ScopeKey<T | undefined>(`setting.${name}`, (outer) => outer)
+  return {
+    rule,
+    in: (scope) => key.nearest(scope),
+    set: (scope, value) => void key.set(scope, merge(key.nearest(scope), value)),
+  }
+}
 
 export type Strictness = 'ignore' | 'warn' | 'fail'
 
-export interface Settings {
-  /** What a call to a double whose scope has ended does. Default: `'warn'`. */
-  lateCalls?: Strictness
-  /** What a stub or `when` rule that no call used does. Default: `'ignore'`. */
-  unusedStubs?: Strictness
-  /** `false` keeps every argument by reference. A list of classes has their instances copied too. */
-  snapshotArgs?: boolean | readonly { prototype: object }[]
-  /** Default options for `useCassette`. */
-  cassettes?: CassetteOptions
-}
-
-const SETTINGS = 'settings'
-const NONE: Settings = {}
-const STRICTNESS = oneOf('ignore', 'warn', 'fail')
-
-export function settingsOf(scope: Scope | undefined): Settings {
-  return scoped<Settings>(scope, SETTINGS) ?? NONE
-}
-
-/**
- * Changes settings for the current scope and those inside it.
- *
- * @example
- * beforeAll(() => configure({ unusedStubs: 'fail' }))
- */
-export function configure(settings: Settings): void {
-  inside(configure, () => {
-    checkOptions('configure()', settings ?? null, {
-      lateCalls: STRICTNESS,
-      unusedStubs: STRICTNESS,
-      snapshotArgs: [
-        'false or a list of classes',
-        (value) =>
-          typeof value === 'boolean' ||
-          (Array.isArray(value) && value.every((item) => typeof item === 'function')),
-      ],
-      cassettes: ['an object of useCassette() options', isPlainObject],
-    })
-    const own = ownValue<Settings>(patchingScope('configure()'), SETTINGS, (inherited) => ({ ...inherited }))
-    const given = Object.entries(settings).filter(([, value]) => value !== undefined)
-    Object.assign(own, Object.fromEntries(given), { cassettes: { ...own.cassettes, ...settings.cassettes } })
-  })
-}
+export const STRICTNESS = oneOf('ignore', 'warn', 'fail')

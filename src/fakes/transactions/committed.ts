@@ -1,4 +1,4 @@
-import { inside } from '../../activity'
+import { inside } from '../../host/activity'
 import { viewOf, type Call } from '../../ledger/calls'
 import { currentCalls } from '../../ledger/ledger'
 import type { CallRecord } from '../../ledger/record'
@@ -6,8 +6,8 @@ import { misuse } from '../../report/errors'
 import { print } from '../../report/print'
 import { currentScope } from '../../scope/current'
 import { hasFailed } from '../outcome'
-import { obstacleTo, type Book } from './model'
-import { bookOf } from './session'
+import { obstacleTo, type Book } from './book'
+import { bookOf } from './commands'
 import { isTransactional } from './transactional'
 
 /** The running test's book for the subject. Anything else is refused, since nothing of it could have lasted. */

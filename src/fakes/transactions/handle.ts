@@ -1,12 +1,19 @@
-import { entryMethods, outside } from '../../activity'
-import { doubleMethods } from '../../doubles/methods'
-import { isReadByPrinter } from '../../doubles/probes'
-import { compareMocksByIdentity } from '../../equality'
+import { compareMocksByIdentity } from '../../arguments/equality'
+import { isOwnName } from '../../doubles/double-methods'
+import { isReadByPrinter } from '../../doubles/objects/probes'
+import { entryMethods, outside } from '../../host/activity'
+import { shared } from '../../host/shared'
+import {
+  findDescriptor,
+  isMockObject,
+  isObject,
+  lineage,
+  mockObjects,
+  type AnyFunction,
+} from '../../host/values'
 import { callees, type CallRecord } from '../../ledger/record'
 import { selectMembers } from '../../ledger/subjects'
-import { shared } from '../../shared'
-import { findDescriptor, isMockObject, isObject, lineage, mockObjects, type AnyFunction } from '../../values'
-import type { Connection } from './model'
+import type { Connection } from './book'
 
 const { apply, deleteProperty, get, set } = Reflect
 const CHAI_INSPECT = Symbol.for('chai/inspect')
@@ -87,7 +94,8 @@ export function createHandle(connection: Connection): object {
         const name = mockObjects.get(view)?.name
         if (name && (key === CHAI_INSPECT || (key === 'toJSON' && isReadByPrinter()))) return () => name
         const value = passOn(findDescriptor(source, key)?.get, connection, () => get(source, key))
-        const isOurs = callees.has(source) && key in doubleMethods && !Object.hasOwn(source, key)
+        const isOurs =
+          callees.has(source) && (isOwnName(key) || key in Function.prototype) && !Object.hasOwn(source, key)
         if (isOurs || key === 'constructor') return value
         if (views.has(value) || holdsDoubles(value)) return viewOf(value as object)
         return typeof value === 'function' && needsItself(source) ? viewOf(value) : value

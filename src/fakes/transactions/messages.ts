@@ -3,7 +3,7 @@ import type { CallRecord } from '../../ledger/record'
 import { locate } from '../../report/site'
 import { at, lines } from '../../report/text'
 import { hasFailed } from '../outcome'
-import { isOpen, statusOf, type Book, type Transaction } from './model'
+import { isOpen, statusOf, type Book, type Transaction } from './book'
 
 export function callAt(record: CallRecord): string {
   return describeCall(record) + at(locate(record.site))

@@ -1,25 +1,32 @@
-import { inside } from '../../activity'
+import {
+  behaviourIn,
+  coreOf,
+  editBehaviour,
+  type Answer,
+  type Behaviour,
+  type DoubleCore,
+  type Invocation,
+} from '../../doubles/behaviour'
 import { createDouble } from '../../doubles/create'
 import { intercept } from '../../doubles/invoke'
-import { doubleAt } from '../../doubles/member'
-import { behaviourIn, coreOf, editBehaviour } from '../../doubles/model'
-import type { Answer, Behaviour, DoubleCore, Invocation } from '../../doubles/model'
+import { doubleAt } from '../../doubles/patch-member'
 import { holdPlacement } from '../../doubles/placement'
-import { createRecord } from '../../ledger/record'
-import type { Callee, CallRecord } from '../../ledger/record'
+import { inside } from '../../host/activity'
+import { shared } from '../../host/shared'
+import type { AnyFunction, Fields } from '../../host/values'
+import { createRecord, type Callee, type CallRecord } from '../../ledger/record'
 import { selectMembers, type Selector } from '../../ledger/subjects'
-import { checkOptions, checkValue, oneOf, type OptionRule, TARGET } from '../../report/options'
+import { applyPatch, holding, type Patch } from '../../patch/patch'
+import { memberName, spellingOf } from '../../patch/target-name'
+import { unpatchable } from '../../patch/unpatchable'
+import { checkOptions, checkValue, oneOf, TARGET, type OptionRule } from '../../report/options'
 import { currentScope, declaringScope, patchingScope } from '../../scope/current'
 import { allOrNothing } from '../../scope/lifecycle'
-import { applyPatch, holding, type Patch } from '../../scope/patch'
-import { ownValue, scoped, type Scope } from '../../scope/scope'
-import { memberName, spellingOf } from '../../scope/target-name'
-import { unpatchable } from '../../scope/unpatchable'
-import { shared } from '../../shared'
-import type { AnyFunction, Fields } from '../../values'
+import type { Scope } from '../../scope/scope'
+import { ScopeKey } from '../../scope/scope-key'
+import type { Transaction } from './book'
+import { begin, bookOf, checkUsable, end, query, transact, type Request } from './commands'
 import { connectionOf, endPassing } from './handle'
-import type { Transaction } from './model'
-import { begin, bookOf, checkUsable, end, query, transact, type Request } from './session'
 import type { Transactional, TransactionalOptions } from './types'
 
 type Role = 'transaction' | 'begin' | 'commit' | 'rollback'
@@ -35,7 +42,10 @@ interface Database {
 }
 
 const WHERE = 'transactional()'
-const DATABASES = 'databases'
+const DATABASES = new ScopeKey<Map<unknown, Database>>('databases', (outer, scope) => {
+  if (!outer) intercept(scope, observe)
+  return new Map(outer)
+})
 const METHOD: OptionRule = [
   "the name of a method, other than 'commit' and 'rollback'",
   (value) => typeof value === 'string' && !['', 'commit', 'rollback'].includes(value),
@@ -61,7 +71,7 @@ const ANSWER = shared<Answer>('transaction-answer', () => ({
 }))
 
 export function isTransactional(scope: Scope | undefined, object: unknown): object is object {
-  return scoped<Map<unknown, Database>>(scope, DATABASES)?.has(object) === true
+  return DATABASES.nearest(scope)?.has(object) === true
 }
 
 /** A query builder is called itself, as in sql(text). */
@@ -73,7 +83,7 @@ function membersOf(object: object): Selector {
 /** Whether a call to `fn` on the object would be one of its queries. */
 export function isQuery(object: object, fn: AnyFunction): boolean {
   const callee = coreOf(fn)
-  const { roles } = scoped<Map<object, Database>>(currentScope(), DATABASES)!.get(object)!
+  const { roles } = DATABASES.nearest(currentScope())!.get(object)!
   if (!callee || roles.has(callee)) return false
   return membersOf(object)(createRecord(callee, callee, [], object))
 }
@@ -95,7 +105,7 @@ function observe(invocation: Invocation): undefined {
   const { double, record, scope } = invocation
   const handle = connectionOf(record)
   if (handle) endPassing()
-  for (const database of scoped<Map<object, Database>>(scope, DATABASES)!.values()) {
+  for (const database of DATABASES.nearest(scope)!.values()) {
     const { object, roles } = database
     const onHandle = handle?.object === object
     const role = roles.get(double)
@@ -164,10 +174,7 @@ export function transactional(object: object, options?: TransactionalOptions<str
     )
     for (const [double] of commands) keepAnswer(editBehaviour(double, WHERE, scope))
 
-    const databases = ownValue<Map<object, Database>>(scope, DATABASES, (inherited) => {
-      if (!inherited) intercept(scope, observe)
-      return new Map(inherited)
-    })
+    const databases = DATABASES.own(scope)
     databases.set(object, {
       object,
       allowsOutside: options?.outside !== 'fail',

@@ -1,5 +1,5 @@
 // Headers that carry credentials are blanked without being asked for.
-import type { HeaderList } from '../wire'
+import type { HeaderList } from '../network/wire'
 import { placeholder } from './secrets'
 
 // Vendors name their own (`x-rapidapi-key`, `circle-token`), so any key or token counts unless it is known to be data.

@@ -2,7 +2,7 @@
 import { messageOf } from '../../report/errors'
 import { textOf } from '../body'
 import { codingsOf, decompress } from '../compression'
-import { headerValue, type HeaderList } from '../wire'
+import { headerValue, type HeaderList } from '../network/wire'
 import { credentialsIn } from './credentials'
 import { splitUrl, validUrl } from './fields'
 import type { HarEntry, NameValue } from './har'

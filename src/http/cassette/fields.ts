@@ -1,9 +1,9 @@
 // A request as a flat list of named texts, such as `query.city` or `body.items[0].id`. Two requests match when
 // their fields do, so the order of keys and the spacing of JSON do not count.
-import { isObject } from '../../values'
+import { isObject } from '../../host/values'
 import { isJson, parseBody } from '../body'
-import { builtin, isUrl } from '../realm'
-import { bytesOf, grouped, headerValue } from '../wire'
+import { builtin, isUrl } from '../network/realm'
+import { bytesOf, grouped, headerValue } from '../network/wire'
 import type { HarRequest } from './har'
 import { storedHeaders, type RequestMessage } from './message'
 import { placeholders } from './secrets'

@@ -1,4 +1,4 @@
-import { builtin } from '../realm'
+import { builtin } from '../network/realm'
 import { FORMAT_VERSION, type Har } from './har'
 
 // Taken now, since tests stub these.

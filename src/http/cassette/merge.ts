@@ -3,7 +3,7 @@ import { digest } from './fields'
 import type { HarEntry } from './har'
 import { convert } from './message'
 import { asBytes, type Secrets } from './secrets'
-import { isObject } from '../../values'
+import { isObject } from '../../host/values'
 
 const VOLATILE_HEADER =
   /^(date|age|expires|via|server-timing|report-to|nel|cf-ray|x-cache(-hits)?|x-served-by|x-timer|x-runtime|x-amz-(date|id-2|cf-.*)|traceparent|tracestate|sentry-trace|baggage|idempotency-key)$|(request|trace|correlation|invocation)-?id$|(response|service)-time$|processing-ms$|rate-?limit-(remaining|reset|used)/i

@@ -1,8 +1,8 @@
 // A request or response as a cassette holds it: unpacked, and free of secrets.
 import { boundaryOf } from '../body'
 import { codingsOf, compress, decompress, decompressIfPossible } from '../compression'
-import { unpackedBody } from '../request'
-import { headerValue, withoutHeaders, type HeaderList, type WireRequest } from '../wire'
+import { unpackedBody } from '../stubs/request'
+import { headerValue, withoutHeaders, type HeaderList, type WireRequest } from '../network/wire'
 import { blankCredentials } from './credentials'
 import type { NameValue } from './har'
 import type { Secrets } from './secrets'

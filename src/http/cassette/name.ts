@@ -1,5 +1,5 @@
 import type { Identity, ScopeKind } from '../../scope/scope'
-import { builtin } from '../realm'
+import { builtin } from '../network/realm'
 
 const { createHash } = builtin('node:crypto')
 const { basename, relative, sep } = builtin('node:path')

@@ -1,7 +1,7 @@
 import { misuse } from '../../report/errors'
 import { BOOLEAN, checkOptions, oneOf, TEXT } from '../../report/options'
-import type { CassetteOptions } from '../../scope/cassette-options'
-import { isPlainObject } from '../../values'
+import type { CassetteOptions } from './setting'
+import { isPlainObject } from '../../host/values'
 import { MATCH_PARTS } from './fields'
 import { isSecretName } from './secrets'
 

@@ -1,6 +1,6 @@
-import { isObject } from '../../values'
+import { isObject } from '../../host/values'
 import { messageOf } from '../../report/errors'
-import { headerValue, type ResponseHead, type Tap, type WireRequest } from '../wire'
+import { headerValue, type ResponseHead, type Tap, type WireRequest } from '../network/wire'
 import type { Failure } from './har'
 
 /** One real exchange, filled in as it happens. */

@@ -1,5 +1,5 @@
 // From a HAR entry, ours or a browser's, to a response.
-import { realTimers } from '../../timers'
+import { realTimers } from '../../host/real-timers'
 import { canCompress, codingsOf, compress, decompressIfPossible } from '../compression'
 import {
   headerValue,
@@ -9,7 +9,7 @@ import {
   type Verdict,
   type WireRequest,
   type WireResponse,
-} from '../wire'
+} from '../network/wire'
 import type { Failure, HarEntry, HarResponse } from './har'
 import {
   asHeaderText,

@@ -1,13 +1,12 @@
-import { inside } from '../../activity'
+import { inside } from '../../host/activity'
+import { isObject } from '../../host/values'
 import { messageOf, misuse } from '../../report/errors'
 import { checkValue, TEXT } from '../../report/options'
 import { clip, lines, paragraphs } from '../../report/text'
-import type { CassetteOptions } from '../../scope/cassette-options'
 import { exclusiveScope } from '../../scope/current'
 import { chainOf, onEnd, type Scope, type Undo } from '../../scope/scope'
-import { settingsOf } from '../../scope/settings'
-import { isObject } from '../../values'
-import { builtin } from '../realm'
+import { ScopeKey } from '../../scope/scope-key'
+import { builtin } from '../network/realm'
 import { ownRules, type Cassette } from '../router'
 import { readHar, shortPath, workingFolder } from './file'
 import type { Har } from './har'
@@ -16,6 +15,7 @@ import { resolveOptions, type ResolvedOptions } from './options'
 import { playerOf } from './player'
 import { recorderOf } from './recorder'
 import { secretsOf } from './secrets'
+import { CASSETTES, type CassetteOptions } from './setting'
 
 const { dirname, join, resolve } = builtin('node:path')
 
@@ -38,7 +38,7 @@ export function useCassette(first?: string | CassetteOptions, second?: CassetteO
       isObject(first) && !second ? [undefined, first] : [first as string | undefined, second]
     if (name !== undefined) checkValue('useCassette()', 'the name', name, TEXT)
     const scope = exclusiveScope('useCassette()')
-    const options = resolveOptions(settingsOf(scope).cassettes, given)
+    const options = resolveOptions(CASSETTES.in(scope), given)
     const path = pathFor(name, options.dir, scope)
     const { cassette, finish } = open(path, options, scope)
     ownRules(scope).cassette = cassette
@@ -54,12 +54,11 @@ function pathFor(name: string | undefined, dir: string, scope: Scope): string {
     throw misuse("useCassette() needs a name outside Jest and Vitest, such as useCassette('weather').")
 
   const owner = chainOf(scope).find(({ kind }) => kind !== 'block')!
-  const earlier = (owner.values.get(UNNAMED) as number | undefined) ?? 0
-  owner.values.set(UNNAMED, earlier + 1)
+  const earlier = UNNAMED.own(owner).count++
   return `${join(folder, ...defaultName({ ...identity, kind: owner.kind, earlier }, folder))}.har`
 }
 
-const UNNAMED = 'http.unnamedCassettes'
+const UNNAMED = new ScopeKey('http.unnamedCassettes', () => ({ count: 0 }))
 
 function load(path: string): Har | undefined {
   try {

@@ -1,7 +1,7 @@
 // undici reports a response to a handler, in one of two protocols. Node's fetch speaks the older one up to
 // Node 24; undici's own interceptors speak the newer one from version 7.
-import type { AnyFunction } from '../../values'
-import { grouped, toHeaderList, type HeaderList, type ResponseHead, type Tap } from '../wire'
+import type { AnyFunction } from '../../host/values'
+import { grouped, toHeaderList, type HeaderList, type ResponseHead, type Tap } from './wire'
 
 type Abort = (reason: unknown) => void
 

@@ -1,7 +1,7 @@
 import { misuse } from '../../report/errors'
 import { onEnd, type Scope } from '../../scope/scope'
-import { shared } from '../../shared'
-import type { Gate } from '../wire'
+import { shared } from '../../host/shared'
+import type { Gate } from './wire'
 import { interceptNodeHttp } from './node-http'
 import { interceptUndici } from './undici'
 

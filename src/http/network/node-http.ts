@@ -4,8 +4,8 @@ import type * as MswClientRequest from '@mswjs/interceptors/ClientRequest'
 import type * as MswUtils from '@mswjs/interceptors/utils/node'
 import type { Agent, ClientRequest, IncomingMessage } from 'node:http'
 import type { Socket } from 'node:net'
-import { inside } from '../../activity'
-import { builtin, mainRealm } from '../realm'
+import { inside } from '../../host/activity'
+import { builtin, mainRealm } from './realm'
 import {
   collect,
   requestUrl,
@@ -17,7 +17,7 @@ import {
   type RequestLine,
   type Tap,
   type WireResponse,
-} from '../wire'
+} from './wire'
 
 const http = builtin('node:http')
 const https = builtin('node:https')

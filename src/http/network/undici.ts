@@ -1,8 +1,8 @@
 // Node's fetch looks up undici's global dispatcher at every call, so standing in for that catches even a
 // client that kept its own reference to fetch.
-import { inside } from '../../activity'
-import { tagOf } from '../../values'
-import { builtin, mainRealm } from '../realm'
+import { inside } from '../../host/activity'
+import { tagOf } from '../../host/values'
+import { builtin, mainRealm } from './realm'
 import {
   bytesOf,
   collect,
@@ -13,7 +13,7 @@ import {
   type Gate,
   type HeaderList,
   type RequestLine,
-} from '../wire'
+} from './wire'
 import { receiverFor, tapped, type DispatchHandler } from './dispatch-handler'
 
 const { stringify } = builtin('node:querystring')

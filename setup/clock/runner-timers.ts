@@ -1,0 +1,79 @@
+import type { RunnerTimers } from '../../src/host/fake-timers'
+import { misuse } from '../../src/report/errors'
+import { findFakeClock } from './fake-clock'
+
+export interface JestTimerApi {
+  useFakeTimers(config: object): unknown
+  useRealTimers(): unknown
+  getRealSystemTime(): number
+}
+
+export interface VitestTimerApi {
+  useFakeTimers(config: object): unknown
+  useRealTimers(): unknown
+  isFakeTimers(): boolean
+  advanceTimersByTime(milliseconds: number): unknown
+  getMockedSystemTime(): Date | null
+  setSystemTime(time: Date): unknown
+}
+
+const ALL_BUT_THE_DATE = [
+  ...['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'setImmediate', 'clearImmediate'],
+  ...['requestAnimationFrame', 'cancelAnimationFrame', 'requestIdleCallback', 'cancelIdleCallback'],
+  ...['nextTick', 'queueMicrotask', 'scheduler', 'performance', 'hrtime', 'Intl'],
+]
+
+export function jestTimers(jest: JestTimerApi): RunnerTimers {
+  const turnOff = (): void => void jest.useRealTimers()
+  return {
+    current: () => findFakeClock(turnOff, false),
+    install() {
+      if (hasLegacyTimers(jest)) {
+        throw misuse(
+          "The clock cannot drive Jest's legacy fake timers, which have no date.\n" +
+            'Turn off legacyFakeTimers, or call jest.useRealTimers() first.',
+        )
+      }
+      const now = Date.now()
+      jest.useFakeTimers({ now, doNotFake: ALL_BUT_THE_DATE, advanceTimers: false, legacyFakeTimers: false })
+      return findFakeClock(turnOff, true)!
+    },
+  }
+}
+
+function hasLegacyTimers(jest: JestTimerApi): boolean {
+  try {
+    jest.getRealSystemTime()
+    return false
+  } catch {
+    // It throws for as long as the legacy kind was the last to be chosen, on or off.
+    return '_isMockFunction' in setTimeout
+  }
+}
+
+export function vitestTimers(vi: VitestTimerApi): RunnerTimers {
+  // Without fake timers, `vi.setSystemTime` puts in a `Date` that `vi.advanceTimersByTime` will not drive.
+  const dateSetAlone = (): Date | null => (vi.isFakeTimers() ? null : vi.getMockedSystemTime())
+  const advanceTimersByTime = (milliseconds: number): void => void vi.advanceTimersByTime(milliseconds)
+  return {
+    // Testing Library waits on a timer, and moves a fake one only through a global `jest`.
+    missingGlobals: 'document' in globalThis ? { jest: { advanceTimersByTime } } : undefined,
+    current: () => (dateSetAlone() ? undefined : findFakeClock(() => void vi.useRealTimers(), false)),
+    install() {
+      const config = { now: Date.now(), shouldAdvanceTime: false }
+      const fixedDate = dateSetAlone()
+      if (fixedDate) vi.useRealTimers()
+      try {
+        vi.useFakeTimers({ ...config, toFake: 'Temporal' in globalThis ? ['Date', 'Temporal'] : ['Date'] })
+      } catch {
+        // The user's config has `toNotFake`, which cannot be combined with `toFake`.
+        vi.useFakeTimers({ ...config, toNotFake: ALL_BUT_THE_DATE })
+      }
+      const turnOff = (): void => {
+        vi.useRealTimers()
+        if (fixedDate) vi.setSystemTime(fixedDate)
+      }
+      return findFakeClock(turnOff, true)!
+    },
+  }
+}

@@ -1,0 +1,134 @@
+import type { AnyFunction } from '../../src/host/values'
+
+// Everything that we use of jest-circus's private state. Without it, the adapter falls back to plain hooks.
+
+export type HookType = 'beforeAll' | 'afterAll' | 'beforeEach' | 'afterEach'
+
+interface CircusHook {
+  type: HookType
+  fn: AnyFunction
+  parent: CircusDescribe
+  asyncError: Error
+}
+
+export interface CircusDescribe {
+  type: 'describeBlock'
+  name: string
+  children: (CircusDescribe | CircusTest)[]
+  hooks: CircusHook[]
+}
+
+export interface CircusTest {
+  type: 'test'
+  name: string
+  fn: AnyFunction
+  concurrent: boolean
+  failing: boolean
+  status: unknown
+  /** Each is an error, or a pair of the error and the place of the test. */
+  errors: unknown[]
+  /** Made where the test is declared. It is also what a `test.failing` that passes fails with. */
+  asyncError: Error
+}
+
+interface CircusState {
+  rootDescribeBlock: CircusDescribe
+  currentDescribeBlock: CircusDescribe
+  currentlyRunningTest: CircusTest | null
+}
+
+type EventHandler = (event: { name: string; test?: CircusTest }) => void
+
+export interface Circus {
+  readonly root: CircusDescribe
+  /** The describe whose body is running, if any. */
+  inDescribeBody(): CircusDescribe | undefined
+  /** The ordinary test that is running; never a concurrent one. */
+  runningTest(): CircusTest
+}
+
+const globals = globalThis as Record<symbol, unknown>
+
+export function findCircus(): Circus | undefined {
+  const key = Object.getOwnPropertySymbols(globalThis).find(
+    ({ description }) => description === 'JEST_STATE_SYMBOL',
+  )
+  const state = key && (globals[key] as CircusState | undefined)
+  if (!Array.isArray(state?.rootDescribeBlock?.hooks)) return undefined
+
+  // Jest 30.0 forgets the running test when a concurrent one ends beside it.
+  let started: CircusTest | undefined
+  const handlers = globals[Symbol.for('EVENT_HANDLERS')] as EventHandler[] | undefined
+  handlers?.push(({ name, test }) => {
+    if (name === 'test_start' && !test!.concurrent) started = test
+  })
+  return {
+    root: state.rootDescribeBlock,
+    inDescribeBody: () =>
+      state.currentDescribeBlock === state.rootDescribeBlock ? undefined : state.currentDescribeBlock,
+    runningTest: () => started ?? state.currentlyRunningTest!,
+  }
+}
+
+/** Circus looks up `jest.setTimeout`'s value once the file has loaded, just before its first hook. */
+export function whenRunStarts(action: () => void): void {
+  const key = Symbol.for('TEST_TIMEOUT_SYMBOL')
+  let timeout = globals[key]
+  Object.defineProperty(globalThis, key, {
+    configurable: true,
+    get: () => (action(), timeout),
+    set: (value: unknown) => void (timeout = value),
+  })
+}
+
+/** Adds hooks that run before all of the block's own `before` hooks, and after all of its `after` hooks. */
+export function surround(block: CircusDescribe, hooks: Partial<Record<HookType, AnyFunction>>): void {
+  const asyncError = new Error()
+  const added = Object.entries(hooks).map(([type, fn]) => ({
+    type: type as HookType,
+    fn,
+    parent: block,
+    asyncError,
+  }))
+  const last = added.filter(({ type }) => type.startsWith('after'))
+  block.hooks.unshift(...added.filter((hook) => !last.includes(hook)))
+  block.hooks.push(...last)
+  // Hooks run in the order of this list, and the test file has yet to add its own.
+  Object.defineProperty(block.hooks, 'push', {
+    configurable: true,
+    value: (...later: CircusHook[]) => block.hooks.splice(block.hooks.length - last.length, 0, ...later),
+  })
+}
+
+/** Runs `action` when an attempt at the test is over, however it ended, and before anything is reported. */
+export function whenDone(test: CircusTest, action: () => void): void {
+  let { status } = test
+  Object.defineProperty(test, 'status', {
+    configurable: true,
+    enumerable: true,
+    get: () => status,
+    set(value: unknown) {
+      status = value
+      if (value === 'done') action()
+    },
+  })
+}
+
+const errorOf = (entry: unknown): unknown => (Array.isArray(entry) ? entry[0] : entry)
+
+export function errorsOf(test: CircusTest): unknown[] {
+  return test.errors.map(errorOf)
+}
+
+export function addError(test: CircusTest, error: unknown): void {
+  test.errors.push([error, test.asyncError])
+}
+
+/** Whether the only thing wrong with a `test.failing` is that its function did not throw. */
+export function passedUnexpectedly(test: CircusTest): boolean {
+  return test.errors.length === 1 && errorOf(test.errors[0]) === test.asyncError
+}
+
+export function clearErrors(test: CircusTest): void {
+  test.errors = []
+}

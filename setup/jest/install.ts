@@ -1,0 +1,125 @@
+import { host, type Runner } from '../../src/host/host'
+import type { NativeMock } from '../../src/host/native-mock'
+import { misuse } from '../../src/report/errors'
+import { abandonScope, openScope } from '../../src/scope/lifecycle'
+import type { Scope } from '../../src/scope/scope'
+import { jestTimers, type JestTimerApi } from '../clock/runner-timers'
+import { extendExpect, orderCounter, type Expect } from '../runner'
+import { findCircus, whenRunStarts } from './circus'
+import { openScopesByCircus, openScopesByHooks, type ExpectState, type JestHooks } from './scopes'
+
+interface Jest extends JestTimerApi {
+  fn(): NativeMock
+  replaceProperty(object: object, key: string, value: unknown): unknown
+  isEnvironmentTornDown(): boolean
+}
+
+type Framework = JestHooks & { expect: Expect & { getState(): ExpectState } }
+
+/** What `@jest/globals` gives. While `setupFiles` run, there is only `jest`. */
+export type JestGlobals = { jest: Jest } & Partial<Framework>
+
+const NO_RUNNER =
+  'callbook/setup was loaded outside a Jest or Vitest test file, or with require() under Vitest.\n' +
+  "List it in the runner's setupFiles, or import it from a file listed there. Other runners need no setup: wrap each test's body in scope(() => { … })."
+
+const TOO_LATE =
+  "callbook was first imported inside a test, too late to add its hooks: with injectGlobals: false, Jest's setupFiles cannot reach them.\n" +
+  "Import it at the top of the test file, or list 'callbook/setup' in setupFilesAfterEnv."
+
+/** `loadGlobals` asks `@jest/globals` anew. Each test file has its own realm, so once is once for each file. */
+export function installInJest(
+  loadGlobals: () => JestGlobals,
+  { matchers, load }: { matchers: object; load?: () => void },
+): void {
+  if (host.runner) return host.finishInstall?.()
+  const jest = findJest(loadGlobals)
+  const identity = { file: '', titles: [], occurrence: 0 }
+  const file = openScope('file', { identity })
+  const waitingTesters: Parameters<Expect['addEqualityTesters']>[0] = []
+  abandonAtTeardown(jest, file)
+
+  const runner: Runner = (host.runner = {
+    name: 'Jest',
+    timers: jestTimers(jest),
+    matcherContext: () => undefined,
+    addEqualityTester: (tester) => void waitingTesters.push(tester),
+    nextOrder: orderCounter(() => jest.fn()),
+    inDescribeBody: () => finishIfReady() && runner.inDescribeBody(),
+    printsDiffs: false,
+    resetKeepsOriginal: false,
+    moduleMock: 'jest.mock (jest.unstable_mockModule in an ES module)',
+  })
+
+  function finishIfReady(): boolean {
+    const framework = loadGlobals() as Framework
+    if (!framework.afterEach) return false
+    const { expect } = framework
+    const circus = findCircus()
+    if (expect.getState().currentTestName !== undefined) throw misuse(TOO_LATE)
+    host.finishInstall = undefined
+    // Jest sets the path after its globals.
+    Object.defineProperty(identity, 'file', { get: () => expect.getState().testPath ?? '' })
+    // Jest refuses to load a file between two tests, which is where a concurrent one may be. And loading while a test
+    // has patched Node's built-ins could go wrong. So the matchers wait only in files where neither can happen.
+    const beforeTests = (hasConcurrentTests: boolean): void =>
+      void ((hasConcurrentTests || host.isImported) && load?.())
+    if (!circus) load?.()
+    const abilities = circus
+      ? openScopesByCircus(circus, file, beforeTests)
+      : openScopesByHooks(framework, file, () => expect.getState())
+    Object.assign(runner, extendExpect(expect, matchers), abilities)
+    waitingTesters.forEach(runner.addEqualityTester)
+    return true
+  }
+
+  // In `setupFiles` there are no hooks yet. Whichever of these comes first finishes the job, as does the main entry.
+  if (finishIfReady()) return
+  host.finishInstall = finishIfReady
+  whenExpectIsSet(() => host.finishInstall?.())
+  // By then it is too late for the public hooks.
+  whenRunStarts(() => host.finishInstall && findCircus() && finishIfReady())
+}
+
+function findJest(loadGlobals: () => JestGlobals): Jest {
+  try {
+    return loadGlobals().jest
+  } catch (cause) {
+    throw misuse(NO_RUNNER, { cause })
+  }
+}
+
+/** Jest assigns its globals after `setupFiles`, and `expect` last of them. */
+function whenExpectIsSet(action: () => void): void {
+  if ('expect' in globalThis) return
+  Object.defineProperty(globalThis, 'expect', {
+    configurable: true,
+    get: () => undefined,
+    set(value: unknown) {
+      Object.defineProperty(globalThis, 'expect', {
+        value,
+        writable: true,
+        configurable: true,
+        enumerable: true,
+      })
+      action()
+    },
+  })
+}
+
+/**
+ * A file that throws while it loads, or runs no test, runs no `afterAll`, and Node's built-ins outlive it.
+ * But Jest restores its own mocks when it tears a file down, so we give it one to restore.
+ */
+function abandonAtTeardown(jest: Jest, file: Scope): void {
+  const onRestore = (): void => {
+    if (file.closed) return
+    if (jest.isEnvironmentTornDown()) abandonScope(file)
+    else abandonAtTeardown(jest, file)
+  }
+  const set = (_target: object, _key: string, replaced: boolean): boolean => {
+    if (!replaced) void Promise.resolve().then(onRestore)
+    return true
+  }
+  jest.replaceProperty(new Proxy({ replaced: false }, { set }), 'replaced', true)
+}

@@ -1,0 +1,130 @@
+import type { Scope } from '../../src/scope/scope'
+import type { AnyFunction } from '../../src/host/values'
+import { endScope } from '../runner'
+import type { TaskScopes } from './scopes'
+import {
+  parentOf,
+  tasksIn,
+  type SuiteModule,
+  type Task,
+  type TestContext,
+  type TestRunnerStatics,
+} from './tasks'
+
+// Three ways to get around the user's hooks. Ours go into the lists directly where they can, since a hook that is
+// added in the usual way runs after automatic fixtures.
+
+export interface VitestHooks {
+  beforeAll(fn: (file: Task) => void): void
+  afterAll(fn: AnyFunction): void
+  beforeEach(fn: (context: TestContext) => void): void
+  aroundAll?(fn: (runFile: () => Promise<void>, fixtures: object, file: Task) => Promise<void>): void
+}
+
+/** File and test scopes only, for a Vitest whose hook lists are not where we know them. */
+export function addPlainHooks(hooks: VitestHooks, scopes: TaskScopes, file: Scope): void {
+  hooks.beforeEach(({ task, onTestFinished }) => onTestFinished(scopes.begin(task).end))
+  hooks.afterAll(() => endScope(file))
+}
+
+/** Vitest 4.1 and later. */
+export function addAroundHooks(
+  hooks: VitestHooks,
+  scopes: TaskScopes,
+  { getSuiteHooks }: TestRunnerStatics,
+): void {
+  const aroundEachCount = (suite: Task | undefined): number =>
+    suite ? getSuiteHooks(suite).aroundEach.length + aroundEachCount(parentOf(suite)) : 0
+
+  async function within(task: Task, body: () => Promise<void>): Promise<void> {
+    const attempt = scopes.begin(task)
+    // Then `onTestFailed` hears of what we find. But a user's `aroundEach` ends later, and may yet meet an expectation.
+    if (task.type === 'test' && aroundEachCount(parentOf(task)) === 1) task.onFinished = [attempt.verify]
+    await attempt.run(body)
+    await attempt.end()
+  }
+  // eslint-disable-next-line no-empty-pattern -- Vitest reads the source to see which fixtures a hook wants
+  hooks.aroundAll!((runFile, {}, file) => {
+    for (const task of tasksIn(file))
+      if (task.type === 'suite') getSuiteHooks(task).aroundAll.unshift((runSuite) => within(task, runSuite))
+    getSuiteHooks(file).aroundEach.unshift((runTest, { task }) => within(task, runTest))
+    return within(file, runFile)
+  })
+}
+
+/** Vitest 3 and 4.0 have no hook that goes around others, so each of the user's is put in its lane by itself. */
+export function wrapEachHook(hooks: VitestHooks, scopes: TaskScopes, api: SuiteModule): void {
+  const inLane =
+    (task: Task, step: AnyFunction): AnyFunction =>
+    (...args: unknown[]) =>
+      scopes.attemptAt(task).run(() => step(...args))
+
+  function wrapSuite(suite: Task): void {
+    // Whichever closing step comes last ends the scope. Their order depends on `sequence.hooks`.
+    let stepsLeft = 0
+    const closing = (step: AnyFunction): AnyFunction => {
+      stepsLeft++
+      return async (...args: unknown[]) => {
+        await inLane(suite, step)(...args)
+        if (--stepsLeft === 0) await scopes.attemptAt(suite).end()
+      }
+    }
+    const { beforeAll, afterAll } = api.getHooks(suite)
+    afterAll.push(() => {})
+    rewrite(afterAll, closing)
+    rewrite(beforeAll, (hook) => withCleanup(inLane(suite, hook), closing))
+    if (parentOf(suite)) beforeAll.unshift(() => void scopes.begin(suite))
+  }
+
+  function wrapEachHooks(suite: Task): void {
+    const inTestLane =
+      (hook: AnyFunction): AnyFunction =>
+      (context: TestContext, ...rest: unknown[]) => {
+        const wrap = (step: AnyFunction): AnyFunction => inLane(context.task, step)
+        return withCleanup(wrap(hook), wrap)(context, ...rest)
+      }
+    rewrite(api.getHooks(suite).beforeEach, inTestLane)
+    rewrite(api.getHooks(suite).afterEach, inTestLane)
+  }
+
+  hooks.beforeAll((file) => {
+    scopes.begin(file)
+    const tasks = tasksIn(file)
+    const suites = [file, ...tasks.filter(({ type }) => type === 'suite')]
+    const needsLanes = tasks.some(({ concurrent }) => concurrent)
+    suites.forEach(wrapSuite)
+    if (needsLanes) {
+      suites.forEach(wrapEachHooks)
+      for (const task of tasks) {
+        const fn = task.type === 'test' && api.getFn(task)
+        if (fn) api.setFn(task, inLane(task, fn))
+      }
+    }
+    api.getHooks(file).beforeEach.unshift(({ task, onTestFinished }) => {
+      onTestFinished(scopes.begin(task).end)
+      if (!needsLanes) return
+      wrapAdded(task.onFinished!, (handler) => inLane(task, handler))
+      wrapAdded((task.onFailed = []), (handler) => inLane(task, handler))
+    })
+  })
+}
+
+type Wrap = (step: AnyFunction) => AnyFunction
+
+/** In place, since Vitest is going through one of these lists, and with the timeouts that it keeps on each hook. */
+function rewrite(hooks: AnyFunction[], wrap: Wrap): void {
+  hooks.forEach((hook, i) => (hooks[i] = Object.assign(wrap(hook), hook)))
+}
+
+function wrapAdded(handlers: AnyFunction[], wrap: Wrap): void {
+  const value = (handler: AnyFunction): unknown => (handlers[handlers.length] = wrap(handler))
+  Object.defineProperty(handlers, 'push', { value })
+}
+
+/** A `before` hook may give a function that cleans up after it. */
+function withCleanup(hook: AnyFunction, wrap: Wrap): AnyFunction {
+  return async (...args: unknown[]) => {
+    const cleanup: unknown = await hook(...args)
+    return typeof cleanup === 'function' ? wrap(cleanup as AnyFunction) : cleanup
+  }
+}

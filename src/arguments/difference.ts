@@ -1,0 +1,102 @@
+import {
+  enumerableKeys,
+  isAsymmetric,
+  isMockObject,
+  isObject,
+  isPlainObject,
+  tagOf,
+  type Fields,
+} from '../host/values'
+import { keysToShow } from '../report/keys'
+import { print, printKey } from '../report/print'
+import { count, paint } from '../report/text'
+import { equals } from './equality'
+
+const MAX_DEPTH = 12
+
+/** The fields in which two values can differ, when it makes sense to look inside them. */
+function fieldsToCompare(
+  actual: unknown,
+  expected: unknown,
+): { keys: PropertyKey[]; wanted: Fields } | undefined {
+  if (!isObject(actual) || !isObject(expected) || isMockObject(actual) || isMockObject(expected))
+    return undefined
+  if (isAsymmetric(expected)) {
+    const { sample, inverse } = expected as Fields
+    return isPlainObject(sample) && !inverse ? { keys: enumerableKeys(sample), wanted: sample } : undefined
+  }
+  const tag = tagOf(expected)
+  if (tag === 'Uint8Array' && tagOf(actual) === tag) {
+    const index = commonPrefix(actual as unknown as Uint8Array, expected as unknown as Uint8Array)
+    return { keys: [index], wanted: expected }
+  }
+  const hasFields = tag === tagOf(actual) && (tag === 'Object' || tag === 'Array')
+  return hasFields
+    ? { keys: [...new Set([expected, actual].flatMap((value) => keysToShow(value).first))], wanted: expected }
+    : undefined
+}
+
+/** From 0, for nothing in common, to 1 for equal. */
+export function likeness(actual: unknown, expected: unknown, depth = 0): number {
+  if (equals(actual, expected)) return 1
+  if (typeof actual === 'string' && typeof expected === 'string') {
+    return 0.1 + (0.7 * commonPrefix(actual, expected)) / Math.max(actual.length, expected.length)
+  }
+  const fields = depth < 4 ? fieldsToCompare(actual, expected) : undefined
+  if (!fields) return typeof actual === typeof expected ? 0.1 : 0
+  const keys = fields.keys.slice(0, 20)
+  const total = keys.reduce<number>(
+    (sum, key) => sum + likeness((actual as Fields)[key], fields.wanted[key], depth + 1),
+    0,
+  )
+  return 0.1 + (0.8 * total) / Math.max(keys.length, 1)
+}
+
+/** The candidate with the highest score; the earliest of equals. */
+export function mostAlike<T>(candidates: readonly T[], score: (candidate: T) => number): T | undefined {
+  let best: T | undefined
+  let bestScore = -1
+  for (const candidate of candidates) {
+    const candidateScore = score(candidate)
+    if (candidateScore > bestScore) [best, bestScore] = [candidate, candidateScore]
+  }
+  return best
+}
+
+function commonPrefix(a: ArrayLike<unknown>, b: ArrayLike<unknown>): number {
+  let length = 0
+  while (length < a.length && a[length] === b[length]) length++
+  return length
+}
+
+/** Such as `at customer.zip: expected "90210", received "10001"`, for two values that are not equal. */
+export function describeDifference(actual: unknown, expected: unknown): string {
+  let path = ''
+  for (let depth = 0; depth < MAX_DEPTH; depth++) {
+    const fields = fieldsToCompare(actual, expected)
+    const parent = actual as Fields
+    const key = fields?.keys.find((candidate) => !equals(parent[candidate], fields.wanted[candidate]))
+    if (key === undefined) break
+    const shown = printKey(key)
+    path += shown.startsWith('[') ? shown : /^["\d]/.test(shown) ? `[${shown}]` : `${path && '.'}${shown}`
+    ;[actual, expected] = [parent[key], fields!.wanted[key]]
+  }
+  const [received, wanted] = printApart(actual, expected)
+  const twin = received === wanted ? ' (they look alike, but are not the same)' : ''
+  return `${path && ` at ${path}`}: expected ${paint.good(wanted)}, received ${paint.bad(received)}${twin}`
+}
+
+/** Long strings are shown from just before the place where they part. */
+function printApart(actual: unknown, expected: unknown): [string, string] {
+  const skip =
+    typeof actual === 'string' && typeof expected === 'string' ? commonPrefix(actual, expected) - 20 : 0
+  const show = (value: unknown): string => print(skip > 40 ? `…${(value as string).slice(skip)}` : value)
+  return [show(actual), show(expected)]
+}
+
+/** One sentence on the first argument that differs. */
+export function describeArgumentDifference(actual: readonly unknown[], expected: readonly unknown[]): string {
+  const index = expected.findIndex((wanted, i) => i < actual.length && !equals(actual[i], wanted))
+  if (index < 0) return `Expected ${count(expected.length, 'argument')}, received ${actual.length}.`
+  return `Argument ${index + 1} differs${describeDifference(actual[index], expected[index])}.`
+}

@@ -1,0 +1,70 @@
+import { builtin } from '../host/builtin'
+import type { FakeClock } from '../host/fake-timers'
+import { realTimers } from '../host/real-timers'
+import { syncIfBuiltin } from '../patch/builtin-modules'
+import { removePatch } from '../patch/patch'
+import type { Scope } from '../scope/scope'
+import { state, type Control, type Mode } from './held-clock'
+import { patchGlobals } from './stand-ins'
+
+/** Sets the fake clock's mode, taking hold of it first if need be. */
+export function setMode(scope: Scope, fake: FakeClock, mode: Mode): Control {
+  if (state.control?.fake !== fake) release()
+  const isNew = !state.control
+  const control = (state.control ??= { fake, mode, drivers: 0, fraction: 0, patches: [], stopFlow() {} })
+  // Patching anew would cover a spy that has been put on a timer function since.
+  if (isNew || mode.timers !== control.mode.timers) {
+    unpatch(control)
+    patchGlobals(scope, fake, mode.timers, control.patches)
+  }
+  control.mode = mode
+  fake.aroundUninstall = letGoAround
+  updateFlow(control)
+  return control
+}
+
+/** Lets go of the fake clock, and leaves it installed. */
+export function release(): void {
+  const { control } = state
+  if (!control) return
+  state.control = undefined
+  control.stopFlow()
+  control.fake.setRate(undefined)
+  unpatch(control)
+}
+
+function unpatch({ patches }: Control): void {
+  patches.splice(0).reverse().forEach(removePatch)
+}
+
+/** The user may turn the runner's fake timers off, or on anew, at any time. */
+function letGoAround(uninstall: () => void): void {
+  release()
+  uninstall()
+  // Vitest's fakes of this module reach its ES exports along with our patches, and it does not take them back there.
+  const promises = builtin<object>('node:timers/promises')
+  if (promises) syncIfBuiltin(promises)
+}
+
+/** Has time pass, and timers fire, at the mode's rate. It stands still while something else drives it. */
+export function updateFlow(control: Control): void {
+  const { fake, mode, drivers } = control
+  const rate = drivers > 0 ? 0 : mode.rate
+  control.stopFlow()
+  fake.setRate(rate)
+  if (!rate) return
+
+  let flowing = true
+  let timer = realTimers.setTimeout(fireIfDue, 1)
+  function fireIfDue(): void {
+    if (!flowing) return
+    if (fake.nextDue() > 0) return void (timer = realTimers.setTimeout(fireIfDue, 1))
+    // Arranged first: a callback that throws is an uncaught error, as on a real timer, and stops no other.
+    realTimers.defer(fireIfDue)
+    fake.fireNext()
+  }
+  control.stopFlow = () => {
+    flowing = false
+    realTimers.clearTimeout(timer)
+  }
+}

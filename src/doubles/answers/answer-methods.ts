@@ -1,0 +1,121 @@
+import { entryMethods } from '../../host/activity'
+import { misuse, warn } from '../../report/errors'
+import { checkOptions, checkValue, FUNCTION, MILLISECONDS, wholeNumber } from '../../report/options'
+import { here, isSameInvocation, locate, type Site } from '../../report/site'
+import { at } from '../../report/text'
+import { realTimers } from '../../host/real-timers'
+import type { AnyFunction } from '../../host/values'
+import { liveBehaviour, type Behaviour, type DoubleCore, type Respond, type Rule } from '../behaviour'
+import { callingBack, callingThrough, delayed, hanging, rejecting, running, throwing } from './responses'
+import type { AnswerOptions } from '../types'
+import { watchMember } from '../unused'
+
+/** What an answer method was called on: a double, or one of its rules or expectations. */
+export interface AnswerTarget {
+  readonly double: DoubleCore
+  readonly owner: Rule | undefined
+}
+
+const OPTIONS = { times: wholeNumber(1), onCall: wholeNumber(1), delay: MILLISECONDS }
+const WITHOUT_DELAY: Record<string, string> = {
+  returns: 'Use resolves(value, { delay }) for a late promise.',
+  throws: 'Use rejects(error, { delay }) for a late rejection.',
+  hangs: 'It is pending until a signal aborts, however long that takes.',
+}
+
+export function addAnswer(
+  { double, owner }: AnswerTarget,
+  method: string,
+  options: AnswerOptions | undefined,
+  respondWith: (delay: number | undefined) => Respond,
+): void {
+  const where = `${method}()`
+  checkOptions(where, options, OPTIONS)
+  const { times, onCall, delay } = options ?? {}
+  if (delay !== undefined && WITHOUT_DELAY[method])
+    throw misuse(`${where} cannot have a { delay }. ${WITHOUT_DELAY[method]}`)
+  if (times !== undefined && owner && 'min' in owner) {
+    throw misuse(
+      `${where}: { times } on an expectation's answer does not say how often it must be called. Use .times(${times}) for that.`,
+    )
+  }
+  const respond = respondWith(delay)
+  const behaviour = liveBehaviour(double, where)
+  const isLimited = times !== undefined || onCall !== undefined
+  behaviour.answers.push({ owner, respond, times: isLimited ? (times ?? 1) : undefined, onCall })
+  watchMember(behaviour)
+  if (!isLimited) noteUnlimited(behaviour, owner, method)
+}
+
+/** The latest unlimited `throws` or `rejects`, for as long as the code that declared it runs on without a pause. */
+let hideable:
+  { behaviour: Behaviour; owner: Rule | undefined; method: string; callCount: number; site: Site } | undefined
+
+function noteUnlimited(behaviour: Behaviour, owner: Rule | undefined, method: string): void {
+  const { callCount } = behaviour.double
+  const earlier = hideable
+  hideable = undefined
+  if (earlier?.behaviour === behaviour && earlier.owner === owner && earlier.callCount === callCount) {
+    // A default set by a factory is meant to be overridden.
+    if (isSameInvocation(earlier.site, here())) {
+      warn(
+        `${behaviour.name()}: the ${earlier.method}()${at(locate(earlier.site))} can never answer, because the ${method}() after it replaces it.\n` +
+          `To fail first and then succeed, limit it: ${earlier.method}(error, { times: 1 }).`,
+      )
+    }
+  }
+  if (method !== 'throws' && method !== 'rejects') return
+  hideable = { behaviour, owner, method, callCount, site: here() }
+  realTimers.queueMicrotask(() => (hideable = undefined))
+}
+
+/** The answer methods. Each returns what it was called on. */
+export function answerMethods(
+  targetOf: (self: unknown, method: string) => AnswerTarget,
+): Record<string, AnyFunction> {
+  const add = (
+    self: unknown,
+    method: string,
+    options: AnswerOptions | undefined,
+    respondWith: (delay?: number) => Respond,
+  ): unknown => {
+    addAnswer(targetOf(self, method), method, options, respondWith)
+    return self
+  }
+  return entryMethods({
+    returns(value: unknown, options?: AnswerOptions) {
+      return add(this, 'returns', options, () => () => value)
+    },
+    resolves(value: unknown, options?: AnswerOptions) {
+      return add(this, 'resolves', options, (delay) =>
+        delayed(() => (delay === undefined ? Promise.resolve(value) : value), delay),
+      )
+    },
+    throws(error: unknown, options?: AnswerOptions) {
+      return add(this, 'throws', options, () => throwing(error))
+    },
+    rejects(error: unknown, options?: AnswerOptions) {
+      return add(this, 'rejects', options, (delay) => rejecting(error, delay))
+    },
+    does(fn: AnyFunction, options?: AnswerOptions) {
+      checkValue('does()', 'the answer', fn, FUNCTION)
+      return add(this, 'does', options, (delay) => delayed(running(fn), delay))
+    },
+    callsThrough(options?: AnswerOptions) {
+      const { double } = targetOf(this, 'callsThrough')
+      if (!double.real)
+        throw misuse(`callsThrough(): ${double.name()} replaces no real function. Give it one with does(fn).`)
+      return add(this, 'callsThrough', options, (delay) => delayed(callingThrough, delay))
+    },
+    callsBack(args: unknown[] = [], options?: AnswerOptions) {
+      checkValue('callsBack()', "the callback's arguments", args, [
+        'in an array, such as [null, result]',
+        Array.isArray,
+      ])
+      return add(this, 'callsBack', options, (delay) => callingBack(args, delay))
+    },
+    hangs(options?: AnswerOptions) {
+      return add(this, 'hangs', options, () => hanging)
+    },
+  })
+}

@@ -1,0 +1,152 @@
+import { activity, inside, outside } from '../../host/activity'
+import { describeCall } from '../../ledger/events'
+import { recordSettling } from '../../ledger/ledger'
+import { violation } from '../../scope/problems'
+import { onEnd } from '../../scope/scope'
+import { realTimers } from '../../host/real-timers'
+import { isObject, type AnyFunction } from '../../host/values'
+import type { DoubleCore, Invocation, Respond } from '../behaviour'
+
+// What each kind of answer does with a call.
+
+const { apply, construct } = Reflect
+
+export function runReal(
+  double: DoubleCore,
+  thisArg: unknown,
+  args: readonly unknown[],
+  newTarget: AnyFunction | undefined,
+): unknown {
+  const real = double.real!()
+  return newTarget
+    ? construct(real, args, newTarget === double.fn ? real : newTarget)
+    : apply(real, thisArg, args)
+}
+
+export const callingThrough: Respond = ({ double, record, newTarget }) => {
+  // `outside`, spelt out: every call through a spy comes this way, and the closure would be a frame in its stack.
+  const { entry } = activity
+  activity.entry = undefined
+  try {
+    return runReal(double, record.thisArg, record.rawArgs, newTarget)
+  } finally {
+    activity.entry = entry
+  }
+}
+
+export const withoutAnswer: Respond = ({ double }) =>
+  double.isAsync ? Promise.resolve(double.otherwise) : double.otherwise
+
+export function throwing(error: unknown): Respond {
+  return () => {
+    throw error
+  }
+}
+
+export function running(fn: AnyFunction): Respond {
+  const isClass = /^class\b/.test(Function.prototype.toString.call(fn))
+  return ({ record, newTarget }) =>
+    outside(() =>
+      newTarget && isClass ? construct(fn, record.rawArgs) : apply(fn, record.thisArg, record.rawArgs),
+    )
+}
+
+/** Runs `action` after `delay`, on the fake clock if there is one, unless the test has ended or the caller has given up. */
+function after(
+  { scope, double, record }: Invocation,
+  delay: number,
+  action: () => void,
+  onAbort?: (reason: unknown) => void,
+): void {
+  // Taken together, since the timers may have been swapped by the time we cancel.
+  const { setTimeout, clearTimeout } = globalThis
+  const signal = double.signalOf?.(record.rawArgs)
+  const cancel = (): void => {
+    clearTimeout(timer)
+    signal?.removeEventListener('abort', abort)
+  }
+  const abort = (): void => {
+    cancel()
+    onAbort?.(signal!.reason)
+  }
+  const timer = setTimeout(() => {
+    signal?.removeEventListener('abort', abort)
+    action()
+  }, delay)
+  signal?.addEventListener('abort', abort)
+  if (!scope.closed) onEnd(scope.run, cancel)
+}
+
+export function delayed(respond: Respond, delay: number | undefined): Respond {
+  if (delay === undefined) return respond
+  return (invocation) =>
+    new Promise((resolve, reject) => {
+      const answer = (): void => {
+        try {
+          resolve(inside(answer, () => respond(invocation)))
+        } catch (error) {
+          reject(error)
+        }
+      }
+      after(invocation, delay, answer, reject)
+    })
+}
+
+/** A promise that we reject. No handler is attached to it, so it is still an unhandled rejection if the code drops it. */
+function ownRejection(
+  invocation: Invocation,
+  arrange: (reject: (reason: unknown) => void) => void,
+): Promise<never> {
+  invocation.settlesItself = true
+  return new Promise((_, reject) =>
+    arrange((reason) => {
+      // Queued first, so that the ledger knows before the code's own handlers run.
+      realTimers.queueMicrotask(() =>
+        recordSettling(invocation.ledger, invocation.record, 'rejected', reason),
+      )
+      reject(reason)
+    }),
+  )
+}
+
+export function rejecting(error: unknown, delay?: number): Respond {
+  return (invocation) =>
+    ownRejection(invocation, (reject) =>
+      delay === undefined ? reject(error) : after(invocation, delay, () => reject(error), reject),
+    )
+}
+
+function isAbortSignal(value: unknown): value is AbortSignal {
+  return isObject(value) && typeof value.aborted === 'boolean' && typeof value.addEventListener === 'function'
+}
+
+export const hanging: Respond = (invocation) =>
+  ownRejection(invocation, (reject) => {
+    const { record, scope } = invocation
+    const signals = record.rawArgs.flatMap((arg) => [arg, isObject(arg) && arg.signal]).filter(isAbortSignal)
+    const stopListening = (): void =>
+      signals.forEach((signal) => signal.removeEventListener('abort', onAbort))
+    const onAbort = (): void => {
+      stopListening()
+      reject(signals.find((signal) => signal.aborted)?.reason)
+    }
+    if (signals.some((signal) => signal.aborted)) return onAbort()
+    for (const signal of signals) signal.addEventListener('abort', onAbort)
+    if (!scope.closed) onEnd(scope.run, stopListening)
+  })
+
+export function callingBack(args: readonly unknown[], delay: number | undefined): Respond {
+  return (invocation) => {
+    const { record, scope } = invocation
+    const callback = record.rawArgs.findLast((arg) => typeof arg === 'function') as AnyFunction | undefined
+    if (!callback) {
+      throw violation(scope, {
+        message: `${describeCall(record)} was told to call back, but none of its arguments is a function.`,
+      })
+    }
+    const callBack = (): void => void apply(callback, undefined, args)
+    if (delay === undefined) realTimers.queueMicrotask(callBack)
+    else after(invocation, delay, callBack)
+    return invocation.double.isAsync ? Promise.resolve() : undefined
+  }
+}

@@ -1,0 +1,164 @@
+import type { Pattern } from '../arguments/pattern'
+import type { AnyFunction } from '../host/values'
+import type { Ledger } from '../ledger/ledger'
+import { callees, type Callee, type CallRecord } from '../ledger/record'
+import type { Patch } from '../patch/patch'
+import { misuse } from '../report/errors'
+import type { Site } from '../report/site'
+import { declaringScope, describeBody, reachesOtherDescribes } from '../scope/current'
+import { describeScope, type Scope } from '../scope/scope'
+import type { ScopeKey } from '../scope/scope-key'
+
+/** What is the same about a double in every scope. */
+export interface DoubleCore extends Callee {
+  readonly behaviours: ScopeKey<Behaviour>
+  readonly defaultName: () => string
+  /** The function it stands in for, if there is one to run. */
+  real: (() => AnyFunction) | undefined
+  readonly isAsync: boolean
+  /** What a fake's method gives when it has no answer. */
+  readonly otherwise: unknown
+  /** It stands in for a built-in that our own code may need. */
+  readonly isBuiltin: boolean
+  /** The signal by which a caller gives up on a delayed answer, which then rejects with its reason. */
+  readonly signalOf: ((args: readonly unknown[]) => AbortSignal | undefined) | undefined
+  /** The answer method that messages suggest. */
+  readonly usualAnswer: string
+  /** The describe body that made it, which alone may configure it before the tests run. */
+  readonly madeIn: unknown
+  /** The scope that declared it; the latest, if concurrent tests share it. */
+  home: Scope
+  placement: Placement | undefined
+  /** In all scopes together. */
+  callCount: number
+  warnedLate: boolean
+}
+
+/** Where a double is patched in, and the scopes that want it there. */
+export interface Placement {
+  readonly patch: Patch
+  readonly holders: Set<Scope>
+}
+
+/** What a call gets when there is no answer for it. */
+export type Fallback =
+  | 'real' // a spy runs the real thing
+  | 'lenient' // a fake's method gives `otherwise`
+  | 'nothing' // a stub gives `undefined`, unless it has rules or expectations
+  | 'strict' // a mock refuses
+
+/** What a double does in one scope. An inner scope works on a copy, so its changes end with it. */
+export interface Behaviour {
+  readonly scope: Scope
+  readonly double: DoubleCore
+  label: string | undefined
+  fallback: Fallback
+  restored: boolean
+  /** Those of the defaults, rules and expectations together, oldest first. */
+  answers: Answer[]
+  rules: Rule[]
+  expectations: ExpectationState[]
+  name(): string
+}
+
+/** A call on its way to an answer. */
+export interface Invocation {
+  readonly double: DoubleCore
+  readonly scope: Scope
+  readonly ledger: Ledger
+  readonly record: CallRecord
+  /** Set when it was called with `new`. */
+  readonly newTarget: AnyFunction | undefined
+  /** The answer records its promise's settling itself, so that the promise stays unhandled. */
+  settlesItself: boolean
+}
+
+export type Respond = (invocation: Invocation) => unknown
+
+export interface Answer {
+  readonly owner: Rule | undefined
+  readonly respond: Respond
+  /** With `times`, it is a limited answer. */
+  readonly times: number | undefined
+  readonly onCall: number | undefined
+}
+
+export interface Rule {
+  readonly double: DoubleCore
+  readonly pattern: Pattern
+  readonly site: Site
+  /** In all scopes together. */
+  matches: number
+}
+
+export interface ExpectationState extends Rule {
+  readonly scope: Scope
+  min: number
+  max: number
+  /** It was declared with `never()`. */
+  forbids: boolean
+  readonly calls: CallRecord[]
+  readonly before: Set<ExpectationState>
+  readonly after: Set<ExpectationState>
+}
+
+export function coreOf(value: unknown): DoubleCore | undefined {
+  return callees.get(value as object) as DoubleCore | undefined
+}
+
+function nameOfBehaviour(this: Behaviour): string {
+  return this.label ?? this.double.defaultName()
+}
+
+/** Gives the double a fresh start in `scope`. */
+export function beginBehaviour(scope: Scope, double: DoubleCore, fallback: Fallback): Behaviour {
+  const behaviour: Behaviour = {
+    scope,
+    double,
+    label: undefined,
+    fallback,
+    restored: false,
+    answers: [],
+    rules: [],
+    expectations: [],
+    name: nameOfBehaviour,
+  }
+  return double.behaviours.set(scope, behaviour)
+}
+
+/** An inner scope's copy, which it can change without touching the outer one. */
+export function inheritBehaviour(outer: Behaviour | undefined, scope: Scope): Behaviour {
+  const { answers, rules, expectations } = outer!
+  return { ...outer!, scope, answers: [...answers], rules: [...rules], expectations: [...expectations] }
+}
+
+export function behaviourIn(scope: Scope | undefined, double: DoubleCore): Behaviour | undefined {
+  return double.behaviours.nearest(scope)
+}
+
+/** The current scope's own behaviour, for `what` to change. */
+export function editBehaviour(
+  double: DoubleCore,
+  what: string,
+  scope: Scope = declaringScope(what),
+): Behaviour {
+  const body = describeBody()
+  if (body && body !== double.madeIn) throw reachesOtherDescribes(`${double.name()}.${what}`)
+  if (!behaviourIn(scope, double)) {
+    const state = double.home.closed
+      ? 'has ended. Make it in beforeEach, or in beforeAll to share it'
+      : 'is running beside this one'
+    throw misuse(
+      `${what} was called on ${double.name()}, which belongs to ${describeScope(double.home)}. That ${state}.`,
+    )
+  }
+  return double.behaviours.own(scope)
+}
+
+/** The same, for a change that would be lost on a double that is no longer patched in. */
+export function liveBehaviour(double: DoubleCore, what: string): Behaviour {
+  const behaviour = editBehaviour(double, what)
+  if (behaviour.restored && double.placement)
+    throw misuse(`${what} was called on ${double.name()}, which has been restored. Stub it again first.`)
+  return behaviour
+}

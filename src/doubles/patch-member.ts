@@ -1,0 +1,164 @@
+import {
+  findDescriptor,
+  isMockObject,
+  isPrototype,
+  isProxy,
+  lineage,
+  tagOf,
+  type AnyFunction,
+  type Fields,
+} from '../host/values'
+import { applyPatch, holding, type Patch } from '../patch/patch'
+import { memberName, type Spelling } from '../patch/target-name'
+import { unpatchable } from '../patch/unpatchable'
+import { misuse } from '../report/errors'
+import { print } from '../report/print'
+import { nearestWord } from '../report/text'
+import type { Scope } from '../scope/scope'
+import { beginBehaviour, behaviourIn, coreOf, type DoubleCore } from './behaviour'
+import { isBuiltinMember } from './builtins'
+import { createDouble } from './create'
+import { holdPlacement, isHeldBy } from './placement'
+
+export type Accessor = 'get' | 'set'
+
+export interface Member {
+  readonly verb: 'stub' | 'spy on'
+  readonly target: object
+  readonly key: PropertyKey
+  readonly accessor?: Accessor
+  readonly spelling: Spelling
+}
+
+/** The double at a member: the one that is there, or a new one patched in. The caller undoes `scope` if it throws. */
+export function doubleAt(scope: Scope, member: Member): DoubleCore {
+  const existing = existingDouble(member)
+  if (!existing) return patchIn(scope, member)
+  const { placement } = existing
+  const behaviour = behaviourIn(scope, existing)
+  if (!placement) return behaviour ? existing : patchIn(scope, member)
+  if (placement.holders.size === 0) return patchIn(scope, member)
+  if (!isHeldBy(scope, placement)) holdPlacement(scope, existing, placement)
+  if (!behaviour || behaviour.restored) beginBehaviour(scope, existing, 'nothing')
+  return existing
+}
+
+function existingDouble({ target, key, accessor }: Member): DoubleCore | undefined {
+  if (isMockObject(target) && !accessor) return coreOf((target as Fields)[key])
+  const double = coreOf(Object.getOwnPropertyDescriptor(target, key)?.[accessor ?? 'value'])
+  const patch = double?.placement?.patch
+  // A double that was patched in somewhere else and copied here is just a function.
+  return !patch || (patch.target === target && patch.key === key) ? double : undefined
+}
+
+function patchIn(scope: Scope, member: Member): DoubleCore {
+  const { verb, target, key, accessor } = member
+  const plainName = memberName(target, key, member.spelling)
+  const name = accessor ? (): string => `${accessor} ${plainName()}` : plainName
+  const found = findDescriptor(target, key)
+  const original = accessor ? readAccessor(member, found, plainName) : readMethod(member, found, name)
+  // A browser cannot tell a proxy, but nothing else has a method that is no property.
+  const isDynamic = isProxy(target) || !found
+  // Trying would leave an item behind that cannot be deleted.
+  if (tagOf(target) === 'Storage' && !isPrototype(target)) throw unpatchable(verb, name(), target, key)
+
+  // An inherited method is looked up at each call, so that a later stub of the prototype is not bypassed.
+  const inherits = !accessor && !isDynamic && found?.value === original && !Object.hasOwn(target, key)
+  const real = inherits
+    ? (): AnyFunction => Reflect.get(Object.getPrototypeOf(target), key, target)
+    : (): AnyFunction => original
+  const isBuiltin = isBuiltinMember(target, key)
+  const double = createDouble({
+    scope,
+    name,
+    fallback: 'nothing',
+    model: original,
+    real,
+    holder: target,
+    isBuiltin,
+  })
+  const { fn } = double
+
+  const patch: Patch = {
+    target,
+    key,
+    name,
+    // What was inherited becomes an own property, which must not show up in Object.keys or a spread.
+    change: (beneath) =>
+      accessor
+        ? { ...(beneath ?? { ...found, enumerable: false, configurable: true }), [accessor]: fn }
+        : holding(fn, beneath, false),
+    afterRestore: isDynamic && !accessor ? () => reinstate(target as Fields, key, original, fn) : undefined,
+  }
+  try {
+    applyPatch(scope, patch)
+  } catch (cause) {
+    throw unpatchable(verb, name(), target, key, cause)
+  }
+  holdPlacement(scope, double, (double.placement = { patch, holders: new Set() }))
+  if (!accessor && (target as Fields)[key] !== fn) throw unpatchable(verb, name(), target, key)
+  return double
+}
+
+/** Some proxies, such as an ORM's client, stop making a member once it has been written to. */
+function reinstate(target: Fields, key: PropertyKey, original: AnyFunction, double: AnyFunction): void {
+  if (typeof target[key] !== 'function' || target[key] === double) target[key] = original
+}
+
+function readAccessor(
+  { verb, target, key, accessor }: Member,
+  found: PropertyDescriptor | undefined,
+  name: () => string,
+): AnyFunction {
+  const half = found?.[accessor!]
+  if (half) return half
+  if (!found) throw missing(verb, name(), target, key)
+  const why =
+    'value' in found
+      ? 'it is a plain property. Use replace() for data, or leave out the third argument for a method'
+      : `it has no ${accessor}ter`
+  throw misuse(`Cannot ${verb} the ${accessor}ter of ${name()}: ${why}.`)
+}
+
+function readMethod(
+  { verb, target, key }: Member,
+  found: PropertyDescriptor | undefined,
+  name: () => string,
+): AnyFunction {
+  const isAccessor = (cause?: unknown): Error =>
+    misuse(
+      `Cannot ${verb} ${name()}: it is an accessor, not a method. Name the half to replace: ${verb.split(' ')[0]}(target, ${print(key)}, 'get').`,
+      cause === undefined ? undefined : { cause },
+    )
+  // On a prototype, a getter is each instance's own, and cannot be read once for all of them.
+  if (found?.get && isPrototype(target)) throw isAccessor()
+  let value: unknown
+  try {
+    // Read, not taken from the descriptor: a compiled export is a getter, and a proxy may make methods on demand.
+    value = (target as Fields)[key]
+  } catch (cause) {
+    if (!found?.get) throw unpatchable(verb, name(), target, key, cause)
+    throw isAccessor(cause)
+  }
+  if (typeof value === 'function') return value as AnyFunction
+  if (!found && value === undefined) throw missing(verb, name(), target, key)
+  if (found && !('value' in found)) throw isAccessor()
+  throw misuse(
+    `Cannot ${verb} ${name()}: it is ${print(value)}, not a function. Use replace(target, ${print(key)}, value) for data.`,
+  )
+}
+
+function missing(verb: string, name: string, target: object, key: PropertyKey): Error {
+  const prototype: unknown = typeof target === 'function' ? target.prototype : undefined
+  if (prototype && findDescriptor(prototype, key)) {
+    return misuse(
+      `Cannot ${verb} ${name}: it is a member of the instances. Pass ${(target as AnyFunction).name}.prototype as the target.`,
+    )
+  }
+  const names = lineage(target).flatMap((owner) => Object.getOwnPropertyNames(owner))
+  const nearest = nearestWord(String(key), names)
+  const hint = nearest
+    ? `Did you mean "${nearest}"?`
+    : 'To add a member that is not there, use replace(target, key, stub()).'
+  return misuse(`Cannot ${verb} ${name}: there is no such member. ${hint}`)
+}

@@ -1,0 +1,149 @@
+import type { Invocation } from '../../doubles/behaviour'
+import { inside, outside } from '../../host/activity'
+import { realTimers } from '../../host/real-timers'
+import { isThenable, type AnyFunction } from '../../host/values'
+import { failure } from '../../report/errors'
+import { addCheck, violation } from '../../scope/problems'
+import { describeScope, type Scope } from '../../scope/scope'
+import { ScopeKey } from '../../scope/scope-key'
+import { hasFailed } from '../outcome'
+import {
+  close,
+  connect,
+  currentOn,
+  endedAround,
+  innermost,
+  isOpen,
+  open,
+  type Book,
+  type Connection,
+  type Transaction,
+  type Verdict,
+} from './book'
+import { createHandle } from './handle'
+import {
+  finishedHandle,
+  foreignHandle,
+  leftOpen,
+  listOfQueries,
+  nothingToEnd,
+  outsideTransaction,
+} from './messages'
+
+// What each kind of call does to a test's transactions.
+
+/** A call to a transactional object, and what it was made on. */
+export interface Request {
+  readonly invocation: Invocation
+  readonly book: Book
+  readonly connection: Connection
+}
+
+const BOOKS = new ScopeKey('transaction-books', () => new Map<object, Book>())
+
+export function bookOf({ run }: Scope, object: object): Book {
+  const books = BOOKS.own(run)
+  if (!books.has(object))
+    books.set(object, { own: connect(object, run), transactions: [], queries: new Map() })
+  return books.get(object)!
+}
+
+function refuse({ invocation }: Request, message: string): never {
+  throw violation(invocation.scope, { message })
+}
+
+export function checkUsable(request: Request): void {
+  const { connection, invocation } = request
+  const ended = endedAround(connection)
+  if (ended) refuse(request, finishedHandle(invocation.record, ended))
+  if (connection.run !== invocation.scope.run)
+    refuse(request, foreignHandle(invocation.record, describeScope(connection.run)))
+}
+
+export function query(request: Request, allowOutside: boolean): void {
+  const { book, connection, invocation } = request
+  checkUsable(request)
+  const transaction = innermost(currentOn(connection))
+  if (!transaction && !allowOutside) refuse(request, outsideTransaction(invocation.record, book))
+  book.queries.set(invocation.record, transaction)
+}
+
+function start({ book, connection, invocation }: Request, by: 'begin' | 'handle' | 'function'): Transaction {
+  const { record, scope } = invocation
+  const transaction = open(book, connection, record, by === 'begin')
+  addCheck(scope, {
+    evenIfFailed: true,
+    problem: () =>
+      isOpen(transaction)
+        ? failure({ message: leftOpen(transaction, by === 'function') }, record.site)
+        : undefined,
+  })
+  return transaction
+}
+
+export function begin(request: Request): void {
+  checkUsable(request)
+  request.connection.commands.push({ name: 'begin', record: request.invocation.record })
+  start(request, 'begin')
+}
+
+/** Code rightly rolls back in a `catch`, not knowing that a failed `begin` or `commit` has left it nothing to undo. */
+function isSpareRollback(connection: Connection): boolean {
+  const { commands } = connection
+  const last = commands.at(-1)
+  if (last?.name === 'commit' && hasFailed(last.record)) return true
+  const current = currentOn(connection)
+  return !(current && isOpen(current)) && commands.slice(-2).some(({ record }) => hasFailed(record))
+}
+
+/** Gives the transaction that it ends. */
+export function end(request: Request, name: 'commit' | 'rollback'): Transaction | undefined {
+  const { connection, invocation } = request
+  const { record } = invocation
+  let transaction: Transaction | undefined
+  if (name === 'commit' || !isSpareRollback(connection)) {
+    checkUsable(request)
+    transaction = currentOn(connection) ?? refuse(request, nothingToEnd(record))
+    close(transaction, name === 'commit' ? 'committed' : 'rolled back', record)
+  }
+  connection.commands.push({ name, record })
+  return transaction
+}
+
+/** The answer to `transaction(…)`. Options may stand before or after the function, as each ORM has it. */
+export function transact(request: Request): unknown {
+  const { double, record, scope } = request.invocation
+  const fn = record.rawArgs.find((arg) => typeof arg === 'function') as AnyFunction | undefined
+  if (!fn && record.rawArgs.some(Array.isArray)) refuse(request, listOfQueries(record))
+  const transaction = start(request, fn ? 'function' : 'handle')
+  const connection = connect(request.connection.object, scope.run, transaction)
+  const handle = createHandle(connection)
+  if (!fn) return double.isAsync ? Promise.resolve(handle) : handle
+
+  const finish = (verdict: Verdict): void =>
+    inside(finish, () => {
+      if (!endedAround(connection)) close(transaction, verdict)
+    })
+  const commit = (value: unknown): unknown => (finish('committed'), value)
+  const rollBack = (error: unknown): never => {
+    finish('rolled back')
+    throw error
+  }
+  const run = (): unknown => {
+    let result: unknown
+    try {
+      result = outside(() => fn(handle))
+    } catch (error) {
+      rollBack(error)
+    }
+    return isThenable(result) ? Promise.resolve(result).then(commit, rollBack) : commit(result)
+  }
+
+  // Queued before the function runs, so that it comes before whatever follows the function's first `await`.
+  realTimers.queueMicrotask(() => (transaction.starting = false))
+  try {
+    return double.isAsync ? new Promise((resolve) => resolve(run())) : run()
+  } finally {
+    transaction.starting = true
+  }
+}

@@ -1,0 +1,24 @@
+import { isPlainObject } from '../../host/values'
+import { defineSetting } from '../../scope/settings'
+
+// The main entry loads this file for `configure`, so it must import nothing else of `callbook/http`.
+
+/** Options of `useCassette`. */
+export interface CassetteOptions {
+  /** Default: `'once'`, which records if the file is missing, except when `CI` is set. */
+  mode?: 'once' | 'replay' | 'record' | 'append'
+  /** The folder, relative to the test file. Default: `'__cassettes__'`. */
+  dir?: string
+  /** Secrets to keep out of the file, by name. One that is `undefined` matches whatever the code sends instead. */
+  redact?: Record<string, string | undefined>
+  /** What a request must share with an entry. Default: `['method', 'url', 'body']`. */
+  matchOn?: readonly ('method' | 'url' | 'origin' | 'path' | 'query' | 'body' | `header:${string}`)[]
+  /** Records requests to this machine too. Default: `false`. */
+  loopback?: boolean
+}
+
+export const CASSETTES = defineSetting<CassetteOptions>(
+  'cassettes',
+  ['an object of useCassette() options', isPlainObject],
+  (soFar, options) => ({ ...soFar, ...options }),
+)

@@ -1,0 +1,115 @@
+import { inside } from '../host/activity'
+import { misuse } from '../report/errors'
+import { checkValue, KEY, TARGET } from '../report/options'
+import { findDescriptor, isPlainObject, type Fields } from '../host/values'
+import { currentScope, exclusiveScope } from '../scope/current'
+import { DISPOSE, type Restorable } from '../scope/disposal'
+import { allOrNothing } from '../scope/lifecycle'
+import { applyPatch, holding, removePatch, suspendPatch, type Patch } from './patch'
+import { onEnd, type Scope } from '../scope/scope'
+import { memberName, spellingOf } from './target-name'
+import { unpatchable } from './unpatchable'
+
+/** A constant's type is its one value, which would allow no other. A union of literals is a choice, and stays one. */
+type Widened<T, All = T> = T extends string | number | boolean | bigint
+  ? [All] extends [T]
+    ? ReturnType<T['valueOf']>
+    : T
+  : T
+
+/**
+ * Sets a constant, data property or global, present or not, until the scope ends.
+ *
+ * @example
+ * replace(config, 'timeout', 10)
+ */
+export function replace<T extends object, K extends keyof T>(
+  target: T,
+  key: K,
+  value: Widened<T[K]>,
+): Restorable
+export function replace<T extends object, K extends PropertyKey>(
+  target: T,
+  key: K extends keyof T ? never : T extends typeof globalThis ? K : never,
+  value: unknown,
+): Restorable
+export function replace(target: object, key: PropertyKey, value: unknown): Restorable {
+  return inside(replace, () => {
+    checkValue('replace()', 'the target', target, TARGET)
+    checkValue('replace()', 'the key', key, KEY)
+    if (target === globalThis.process?.env) return setVariables('replace()', { [key]: value })
+    if (Array.isArray(target) && key === 'length') {
+      throw misuse(
+        "replace(): an array's length cannot give back the items it cut off. Replace the whole array instead.",
+      )
+    }
+    const scope = exclusiveScope('replace()')
+    const enumerable = findDescriptor(target, key)?.enumerable ?? true
+    const patch: Patch = {
+      target,
+      key,
+      name: memberName(target, key, spellingOf(target, 'member')),
+      change: (beneath) => holding(value, beneath, enumerable),
+    }
+    allOrNothing(scope, () => {
+      hold(scope, patch)
+      if (!Object.is((target as Fields)[key], value)) throw unpatchable('replace', patch.name(), target, key)
+    })
+    return handleFor(scope, [patch])
+  })
+}
+
+/**
+ * Sets environment variables until the scope ends. `undefined` unsets one.
+ *
+ * @example
+ * stubEnv({ API_URL: 'https://api.test', DEBUG: undefined })
+ */
+export function stubEnv(variables: Record<string, string | undefined>): Restorable {
+  return inside(stubEnv, () => {
+    checkValue('stubEnv()', 'the argument', variables, ["an object such as { NAME: 'value' }", isPlainObject])
+    return setVariables('stubEnv()', variables)
+  })
+}
+
+function setVariables(where: string, variables: Record<string, unknown>): Restorable {
+  const scope = exclusiveScope(where)
+  const target = globalThis.process?.env
+  if (!target)
+    throw misuse(
+      `${where} needs process.env, and there is none here. Use replace(import.meta.env, …) instead.`,
+    )
+  const patches = Object.entries(variables).map(([key, value]): Patch => {
+    checkValue(where, 'a name', key, ['free of "=" and not empty', () => /^[^=\0]+$/.test(key)])
+    checkValue(where, key, value, [
+      'a string, or undefined to unset it',
+      () => value === undefined || typeof value === 'string',
+    ])
+    const change = (): PropertyDescriptor | undefined =>
+      value === undefined ? undefined : holding(value, undefined, true)
+    return { target, key, name: () => `process.env.${key}`, change }
+  })
+  allOrNothing(scope, () => patches.forEach((patch) => hold(scope, patch)))
+  return handleFor(scope, patches)
+}
+
+function hold(scope: Scope, patch: Patch): void {
+  try {
+    applyPatch(scope, patch)
+  } catch (cause) {
+    throw unpatchable('replace', patch.name(), patch.target, patch.key, cause)
+  }
+  onEnd(scope, () => removePatch(patch))
+}
+
+function handleFor(owner: Scope, patches: Patch[]): Restorable {
+  function restore(): void {
+    inside(restore, () => {
+      if (owner.closed) return
+      if (currentScope() === owner) return patches.forEach(removePatch)
+      const scope = exclusiveScope('restore()')
+      for (const patch of patches) suspendPatch(scope, patch)
+    })
+  }
+  return { restore, [DISPOSE]: restore } as Restorable
+}
