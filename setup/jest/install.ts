@@ -44,6 +44,7 @@ export function installInJest(
     timers: jestTimers(jest),
     matcherContext: () => undefined,
     addEqualityTester: (tester) => void waitingTesters.push(tester),
+    createMock: () => jest.fn(),
     nextOrder: orderCounter(() => jest.fn()),
     inDescribeBody: () => finishIfReady() && runner.inDescribeBody(),
     printsDiffs: false,

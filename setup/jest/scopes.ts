@@ -1,8 +1,9 @@
+import { isObject, isThenable, tagOf, type AnyFunction } from '../../src/host/values'
 import { combine } from '../../src/report/errors'
 import { leaseLane, type LaneLease } from '../../src/scope/current'
-import { closeScope, openScope, verifyScope, type Outcome } from '../../src/scope/lifecycle'
+import { closeScope, drain, openScope, verifyScope, type Outcome } from '../../src/scope/lifecycle'
 import { onEnd, type Identity, type Scope } from '../../src/scope/scope'
-import { isObject, tagOf, type AnyFunction } from '../../src/host/values'
+import { endScope, occurrenceCounter, type Abilities } from '../runner'
 import {
   addError,
   clearErrors,
@@ -15,7 +16,6 @@ import {
   type CircusTest,
   type HookType,
 } from './circus'
-import { endScope, occurrenceCounter, type Abilities } from '../runner'
 
 export type JestHooks = Record<HookType, (fn: AnyFunction) => void>
 
@@ -114,6 +114,9 @@ function giveOwnLane(test: CircusTest, identity: Identity, enclosing: () => Scop
       verdict = undefined
       onEnd(scope, lease.release)
       const result: unknown = lease.run(() => Reflect.apply(fn, self, args))
+      const opened = scope
+      // The scope ends in a setter, which cannot wait.
+      if (isThenable(result)) return Promise.resolve(result).finally(() => drain(opened))
       return isObject(result) && tagOf(result) === 'Generator' ? resumeIn(lease, result) : result
     },
   })

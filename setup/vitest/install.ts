@@ -53,6 +53,7 @@ export function installInVitest(vitest: Vitest): void {
     timers: vitestTimers(vi),
     ...extendExpect(expect, matchers),
     ...openScopes(vitest, file),
+    createMock: () => vi.fn(),
     nextOrder: orderCounter(() => vi.fn()),
     printsDiffs: true,
     resetKeepsOriginal: true,

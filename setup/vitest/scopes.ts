@@ -1,5 +1,5 @@
 import { leaseLane, type LaneLease } from '../../src/scope/current'
-import { abandonScope, openScope, verifyScope, type Outcome } from '../../src/scope/lifecycle'
+import { abandonScope, drain, openScope, verifyScope, type Outcome } from '../../src/scope/lifecycle'
 import { onEnd, type Scope } from '../../src/scope/scope'
 import { endScope, occurrenceCounter, throwAll } from '../runner'
 import { isConcurrent, isOver, lineageOf, parentOf, tasksIn, titlesOf, type Task } from './tasks'
@@ -8,7 +8,7 @@ import { isConcurrent, isOver, lineageOf, parentOf, tasksIn, titlesOf, type Task
 export interface Attempt {
   /** Runs one of the task's hooks, or its body, in its lane. */
   run<T>(body: () => T): T
-  verify(): void
+  verify(): Promise<void>
   end(): void | Promise<void>
 }
 
@@ -73,7 +73,8 @@ export function taskScopes(file: Scope, hasLanes: boolean): TaskScopes {
       scope,
       lease,
       run: (body) => (lease ? lease.run(body) : body()),
-      verify() {
+      async verify() {
+        if (scope) await drain(scope)
         const { errors = [], abandoned } = outcome()
         if (scope && !abandoned) entry.run(() => throwAll(verifyScope(scope, errors)))
       },

@@ -1,4 +1,5 @@
 import type { RunnerTimers } from './fake-timers'
+import type { NativeMock } from './native-mock'
 import { shared } from './shared'
 
 export type Tester = (actual: unknown, expected: unknown) => boolean | undefined
@@ -26,6 +27,8 @@ export interface Runner {
   /** The runner's equality, diff and colours. Jest has none yet while its `setupFiles` run. */
   matcherContext(): MatcherContext | undefined
   addEqualityTester(tester: Tester): void
+  /** A new `jest.fn()` or `vi.fn()`. */
+  createMock(): NativeMock
   /** A number from the counter that orders the calls of the runner's own mocks. */
   nextOrder(): number
   /** Something that stands for the describe whose body is running; falsy anywhere else. */

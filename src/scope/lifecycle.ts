@@ -1,5 +1,6 @@
 import { inside } from '../host/activity'
 import { host, nextOrder } from '../host/host'
+import { nextTurn } from '../host/real-timers'
 import { misuse } from '../report/errors'
 import { currentLane } from './current'
 import { takeFailedChecks, takeSwallowed } from './problems'
@@ -75,6 +76,11 @@ export interface Outcome {
   readonly canWait?: boolean
 }
 
+/** Lets promise callbacks run first if the scope has work that may need only those to finish. */
+export function drain(scope: Scope): Promise<void> | undefined {
+  return scope.checks.some((check) => check.isUnderWay?.()) ? nextTurn() : undefined
+}
+
 /** The first half of ending a scope. It uses up the checks, so it may be done ahead of `closeScope`. */
 export function verifyScope(scope: Scope, errors: readonly unknown[]): Error[] {
   return inside(verifyScope, () => {
@@ -87,6 +93,11 @@ export function verifyScope(scope: Scope, errors: readonly unknown[]): Error[] {
 
 /** Verifies, then undoes everything. Gives the problems it found, in a promise only if an undo step had to wait. */
 export function closeScope(scope: Scope, outcome: Outcome = {}): Error[] | Promise<Error[]> {
+  const draining = outcome.canWait !== false && !outcome.abandoned && inside(closeScope, () => drain(scope))
+  return draining ? draining.then(() => closeNow(scope, outcome)) : closeNow(scope, outcome)
+}
+
+function closeNow(scope: Scope, outcome: Outcome): Error[] | Promise<Error[]> {
   return inside(closeScope, () => {
     if (scope.closed) return []
     const { errors = [], abandoned = false, canWait = true } = outcome

@@ -15,6 +15,8 @@ export interface Check {
   problem(): Error | undefined
   /** It cannot be judged before the scope ends, so `verify()` passes over it. */
   readonly atEndOnly?: boolean
+  /** Whether it is about work that is running, and may finish once pending promise callbacks have run. */
+  isUnderWay?(): boolean
   /** It is a likely cause, not a consequence, so a test that has already failed is shown it too. */
   readonly evenIfFailed?: boolean
 }

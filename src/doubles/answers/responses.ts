@@ -1,11 +1,12 @@
 import { activity, inside, outside } from '../../host/activity'
+import { realTimers } from '../../host/real-timers'
+import { isObject, type AnyFunction } from '../../host/values'
 import { describeCall } from '../../ledger/events'
 import { recordSettling } from '../../ledger/ledger'
 import { violation } from '../../scope/problems'
 import { onEnd } from '../../scope/scope'
-import { realTimers } from '../../host/real-timers'
-import { isObject, type AnyFunction } from '../../host/values'
 import type { DoubleCore, Invocation, Respond } from '../behaviour'
+import { after } from './delay'
 
 // What each kind of answer does with a call.
 
@@ -49,32 +50,6 @@ export function running(fn: AnyFunction): Respond {
     outside(() =>
       newTarget && isClass ? construct(fn, record.rawArgs) : apply(fn, record.thisArg, record.rawArgs),
     )
-}
-
-/** Runs `action` after `delay`, on the fake clock if there is one, unless the test has ended or the caller has given up. */
-function after(
-  { scope, double, record }: Invocation,
-  delay: number,
-  action: () => void,
-  onAbort?: (reason: unknown) => void,
-): void {
-  // Taken together, since the timers may have been swapped by the time we cancel.
-  const { setTimeout, clearTimeout } = globalThis
-  const signal = double.signalOf?.(record.rawArgs)
-  const cancel = (): void => {
-    clearTimeout(timer)
-    signal?.removeEventListener('abort', abort)
-  }
-  const abort = (): void => {
-    cancel()
-    onAbort?.(signal!.reason)
-  }
-  const timer = setTimeout(() => {
-    signal?.removeEventListener('abort', abort)
-    action()
-  }, delay)
-  signal?.addEventListener('abort', abort)
-  if (!scope.closed) onEnd(scope.run, cancel)
 }
 
 export function delayed(respond: Respond, delay: number | undefined): Respond {
