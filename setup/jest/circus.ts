@@ -100,6 +100,12 @@ export function surround(block: CircusDescribe, hooks: Partial<Record<HookType, 
   })
 }
 
+/** Runs `action` ahead of the block's `afterEach` hooks, if it has any. */
+export function beforeAfterEach(block: CircusDescribe, action: () => void): void {
+  if (!block.hooks.some(({ type }) => type === 'afterEach')) return
+  block.hooks.unshift({ type: 'afterEach', fn: action, parent: block, asyncError: new Error() })
+}
+
 /** Runs `action` when an attempt at the test is over, however it ended, and before anything is reported. */
 export function whenDone(test: CircusTest, action: () => void): void {
   let { status } = test

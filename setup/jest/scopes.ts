@@ -2,10 +2,12 @@ import { isObject, isThenable, tagOf, type AnyFunction } from '../../src/host/va
 import { combine } from '../../src/report/errors'
 import { leaseLane, type LaneLease } from '../../src/scope/current'
 import { closeScope, drain, openScope, verifyScope, type Outcome } from '../../src/scope/lifecycle'
+import { setPhase } from '../../src/scope/phase'
 import { onEnd, type Identity, type Scope } from '../../src/scope/scope'
 import { endScope, occurrenceCounter, type Abilities } from '../runner'
 import {
   addError,
+  beforeAfterEach,
   clearErrors,
   errorsOf,
   passedUnexpectedly,
@@ -16,6 +18,9 @@ import {
   type CircusTest,
   type HookType,
 } from './circus'
+
+// Taken at load, since a test may stub it.
+const { apply } = Reflect
 
 export type JestHooks = Record<HookType, (fn: AnyFunction) => void>
 
@@ -51,8 +56,10 @@ export function openScopesByCircus(
 ): Abilities {
   const identities = new Map<CircusTest, Identity>()
   const occurrenceOf = occurrenceCounter()
+  let test: Scope | undefined
 
   const prepare = (block: CircusDescribe, titles: readonly string[], enclosing: () => Scope): void => {
+    beforeAfterEach(block, () => setPhase(test, 'after'))
     for (const child of block.children) {
       const identity = { ...file.identity!, titles: [...titles, child.name], occurrence: 0 }
       if (child.type === 'describeBlock') {
@@ -68,16 +75,19 @@ export function openScopesByCircus(
       identity.occurrence = occurrenceOf(identity.titles)
       identities.set(child, identity)
       if (child.concurrent) giveOwnLane(child, identity, enclosing)
+      else whenCalled(child, () => setPhase(test, 'body'))
     }
   }
 
-  let test: Scope | undefined
   surround(circus.root, {
     beforeAll() {
       prepare(circus.root, [], () => file)
       beforeTests([...identities.keys()].some(({ concurrent }) => concurrent))
     },
-    beforeEach: () => void (test = openScope('test', { identity: identities.get(circus.runningTest()) })),
+    beforeEach() {
+      test = openScope('test', { identity: identities.get(circus.runningTest()) })
+      setPhase(test, 'before')
+    },
     afterEach() {
       const ended = test
       test = undefined
@@ -89,6 +99,13 @@ export function openScopesByCircus(
     afterAll: () => endScope(file),
   })
   return { inDescribeBody: circus.inDescribeBody }
+}
+
+/** A proxy keeps the length and the kind of the function, from which Jest tells how to call it. */
+function whenCalled(test: CircusTest, action: () => void): void {
+  test.fn = new Proxy(test.fn, {
+    apply: (fn, self: unknown, args: unknown[]): unknown => (action(), apply(fn, self, args)),
+  })
 }
 
 /** `test.failing` inverts the test function alone, but an unmet expectation is a failure of the test too. */
@@ -103,25 +120,31 @@ function outcomeOf(test: CircusTest): Outcome {
 /** Jest runs no `beforeEach` or `afterEach` for a concurrent test, so its scope opens when its function is called. */
 function giveOwnLane(test: CircusTest, identity: Identity, enclosing: () => Scope): void {
   let scope: Scope | undefined
+  let endBody: () => void
   // Jest 29 retries by awaiting the first attempt again, so the verdict on a scope has to outlast it.
   let verdict: { failsAsMeant: boolean; problems: Error[] } | undefined
 
-  // A proxy keeps the length and the kind of the function, from which Jest tells how to call it.
   test.fn = new Proxy(test.fn, {
     apply(fn, self: unknown, args: unknown[]) {
       const lease = leaseLane(enclosing())
       scope = openScope('test', { identity, concurrent: true, lane: lease.lane })
       verdict = undefined
       onEnd(scope, lease.release)
-      const result: unknown = lease.run(() => Reflect.apply(fn, self, args))
       const opened = scope
+      const leave = (endBody = () => lease.run(() => setPhase(opened, 'after')))
+      const result: unknown = lease.run(() => {
+        setPhase(opened, 'before')
+        setPhase(opened, 'body')
+        return apply(fn, self, args)
+      })
       // The scope ends in a setter, which cannot wait.
-      if (isThenable(result)) return Promise.resolve(result).finally(() => drain(opened))
+      if (isThenable(result)) return Promise.resolve(result).finally(() => (leave(), drain(opened)))
       return isObject(result) && tagOf(result) === 'Generator' ? resumeIn(lease, result) : result
     },
   })
   whenDone(test, () => {
     if (!scope) return
+    if (!verdict) endBody()
     verdict ??= {
       failsAsMeant: failsOnlyByUs(test, scope),
       problems: closeScope(scope, { ...outcomeOf(test), canWait: false }) as Error[],

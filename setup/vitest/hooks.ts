@@ -1,14 +1,18 @@
 import type { Scope } from '../../src/scope/scope'
 import type { AnyFunction } from '../../src/host/values'
 import { endScope } from '../runner'
+import { followPhases } from './phases'
 import type { TaskScopes } from './scopes'
 import {
   parentOf,
+  rewrite,
+  suitesOf,
   tasksIn,
   type SuiteModule,
   type Task,
   type TestContext,
   type TestRunnerStatics,
+  type Wrap,
 } from './tasks'
 
 // Three ways to get around the user's hooks. Ours go into the lists directly where they can, since a hook that is
@@ -38,6 +42,7 @@ export function addAroundHooks(
 
   async function within(task: Task, body: () => Promise<void>): Promise<void> {
     const attempt = scopes.begin(task)
+    if (task.type === 'test') attempt.enter('before')
     // Then `onTestFailed` hears of what we find. But a user's `aroundEach` ends later, and may yet meet an expectation.
     if (task.type === 'test' && aroundEachCount(parentOf(task)) === 1) task.onFinished = [attempt.verify]
     await attempt.run(body)
@@ -45,6 +50,7 @@ export function addAroundHooks(
   }
   // eslint-disable-next-line no-empty-pattern -- Vitest reads the source to see which fixtures a hook wants
   hooks.aroundAll!((runFile, {}, file) => {
+    for (const suite of suitesOf(file)) followPhases(suite, getSuiteHooks(suite), scopes)
     for (const task of tasksIn(file))
       if (task.type === 'suite') getSuiteHooks(task).aroundAll.unshift((runSuite) => within(task, runSuite))
     getSuiteHooks(file).aroundEach.unshift((runTest, { task }) => within(task, runTest))
@@ -90,8 +96,9 @@ export function wrapEachHook(hooks: VitestHooks, scopes: TaskScopes, api: SuiteM
   hooks.beforeAll((file) => {
     scopes.begin(file)
     const tasks = tasksIn(file)
-    const suites = [file, ...tasks.filter(({ type }) => type === 'suite')]
+    const suites = suitesOf(file)
     const needsLanes = tasks.some(({ concurrent }) => concurrent)
+    for (const suite of suites) followPhases(suite, api.getHooks(suite), scopes)
     suites.forEach(wrapSuite)
     if (needsLanes) {
       suites.forEach(wrapEachHooks)
@@ -101,19 +108,14 @@ export function wrapEachHook(hooks: VitestHooks, scopes: TaskScopes, api: SuiteM
       }
     }
     api.getHooks(file).beforeEach.unshift(({ task, onTestFinished }) => {
-      onTestFinished(scopes.begin(task).end)
+      const attempt = scopes.begin(task)
+      onTestFinished(attempt.end)
+      attempt.enter('before')
       if (!needsLanes) return
       wrapAdded(task.onFinished!, (handler) => inLane(task, handler))
       wrapAdded((task.onFailed = []), (handler) => inLane(task, handler))
     })
   })
-}
-
-type Wrap = (step: AnyFunction) => AnyFunction
-
-/** In place, since Vitest is going through one of these lists, and with the timeouts that it keeps on each hook. */
-function rewrite(hooks: AnyFunction[], wrap: Wrap): void {
-  hooks.forEach((hook, i) => (hooks[i] = Object.assign(wrap(hook), hook)))
 }
 
 function wrapAdded(handlers: AnyFunction[], wrap: Wrap): void {

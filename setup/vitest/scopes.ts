@@ -1,6 +1,7 @@
 import { leaseLane, type LaneLease } from '../../src/scope/current'
 import { abandonScope, drain, openScope, verifyScope, type Outcome } from '../../src/scope/lifecycle'
-import { onEnd, type Scope } from '../../src/scope/scope'
+import { setPhase } from '../../src/scope/phase'
+import { onEnd, type Phase, type Scope } from '../../src/scope/scope'
 import { endScope, occurrenceCounter, throwAll } from '../runner'
 import { isConcurrent, isOver, lineageOf, parentOf, tasksIn, titlesOf, type Task } from './tasks'
 
@@ -8,6 +9,7 @@ import { isConcurrent, isOver, lineageOf, parentOf, tasksIn, titlesOf, type Task
 export interface Attempt {
   /** Runs one of the task's hooks, or its body, in its lane. */
   run<T>(body: () => T): T
+  enter(phase: Phase): void
   verify(): Promise<void>
   end(): void | Promise<void>
 }
@@ -73,6 +75,7 @@ export function taskScopes(file: Scope, hasLanes: boolean): TaskScopes {
       scope,
       lease,
       run: (body) => (lease ? lease.run(body) : body()),
+      enter: (phase) => entry.run(() => setPhase(scope, phase)),
       async verify() {
         if (scope) await drain(scope)
         const { errors = [], abandoned } = outcome()
@@ -80,6 +83,7 @@ export function taskScopes(file: Scope, hasLanes: boolean): TaskScopes {
       },
       end() {
         if (!scope) entries.delete(task)
+        if (scope?.phase) entry.enter('after')
         return entry.run(() => endScope(scope, outcome()))
       },
     }

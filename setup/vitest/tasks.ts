@@ -58,6 +58,13 @@ export async function loadSuiteModule(): Promise<Partial<SuiteModule> | undefine
   return import(/* @vite-ignore */ id).catch(() => undefined)
 }
 
+export type Wrap = (step: AnyFunction) => AnyFunction
+
+/** In place, since Vitest is going through one of these lists, and with the timeouts that it keeps on each hook. */
+export function rewrite(hooks: AnyFunction[], wrap: Wrap): void {
+  hooks.forEach((hook, i) => (hooks[i] = Object.assign(wrap(hook), hook)))
+}
+
 const fileOf = (task: Task | undefined): Task | undefined => task?.file ?? task
 
 /** Runs `onStep` whenever a test or suite of the file begins or ends, and `onLeave` when the file is over. */
@@ -97,6 +104,11 @@ export function titlesOf(task: Task): string[] {
 /** Every test and describe inside, in the order of declaration. */
 export function tasksIn(suite: Task): Task[] {
   return (suite.tasks ?? []).flatMap((task) => [task, ...tasksIn(task)])
+}
+
+/** The file and its describes. */
+export function suitesOf(file: Task): Task[] {
+  return [file, ...tasksIn(file).filter(({ type }) => type === 'suite')]
 }
 
 export function isOver(task: Task): boolean {

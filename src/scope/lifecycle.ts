@@ -57,6 +57,7 @@ export function openScope(kind: ScopeKind, options: OpenOptions = {}): Scope {
       checks: [],
       violations: [],
       closed: false,
+      phase: undefined,
     }
     if (kind !== 'block' || options.isolated || !parent) scope.run = scope
     parent?.children.add(scope)

@@ -1,5 +1,8 @@
 export type ScopeKind = 'file' | 'describe' | 'test' | 'block'
 
+/** Where a test is: in its before hooks, in the test function, or past that. */
+export type Phase = 'before' | 'body' | 'after'
+
 /** How a scope is ending, for an undo step that cares. */
 export interface Ending {
   /** The test failed or was skipped, or the scope has found a problem of its own. */
@@ -56,6 +59,8 @@ export interface Scope {
   checks: Check[]
   violations: Error[]
   closed: boolean
+  /** Only a test has one, and only where the adapter can tell. */
+  phase: Phase | undefined
 }
 
 /** Adds a step to the undo stack, which runs newest first when the scope ends. */
