@@ -134,6 +134,13 @@ export interface FamiliarMethods<S extends Signature> {
   mockRejectedValueOnce(error: IfAsync<S['result'], unknown>): this
   mockImplementation(fn?: AnyImplementation<S>): this
   mockImplementationOnce(fn: AnyImplementation<S>): this
+  getMockImplementation(): AnyImplementation<S> | undefined
+  /** Answers with `fn` until the promise of `callback` settles. */
+  withImplementation(fn: AnyImplementation<S>, callback: () => PromiseLike<unknown>): Promise<this>
+  /** Answers with `fn` while `callback` runs. */
+  withImplementation(fn: AnyImplementation<S>, callback: () => unknown): this
+  mockThrow(error: unknown): this
+  mockThrowOnce(error: unknown): this
   mockReturnThis(): this
   mockClear(): this
   mockReset(): this
@@ -166,6 +173,17 @@ export type DeepMock<T> = {
     : DeepMock<NonNullable<T[K]>>
 } & T
 
+/** What `mocked` gives: a function or class as its double, and the members of anything, at any depth, likewise. */
+export type Mocked<T> = T extends Callable
+  ? MockedMembers<T, keyof DoubleMethods<T>> & Double<T>
+  : T extends object
+    ? MockedMembers<T, never> & T
+    : T
+
+type MockedMembers<T, Taken> = {
+  [K in keyof T as K extends Taken ? never : NonNullable<T[K]> extends object ? K : never]: Mocked<T[K]>
+}
+
 /** A function becomes a double that runs it, `undefined` makes the member absent, and anything else is data. */
 export type Members<T> = { [K in keyof T]?: T[K] | undefined }
 
@@ -186,6 +204,8 @@ export type ClassOf<T> = Callable & { prototype: T }
 export interface FakeOptions {
   /** What methods with no answer give. Default: `undefined`. */
   otherwise?: unknown
+  /** Methods with no answer return the fake, as those of a query builder do. */
+  chain?: boolean
 }
 
 type StubEntry<Entry> = Entry extends readonly [infer T, infer K, ...unknown[]]
