@@ -1,21 +1,20 @@
-import { equals } from '../src/arguments/equality'
 import { describeDifference } from '../src/arguments/difference'
+import { equals } from '../src/arguments/equality'
+import { isObject, isThenable, tagOf } from '../src/host/values'
 import { misuse, type Report } from '../src/report/errors'
 import { ANYTHING, checkOptions, checkValue, FUNCTION } from '../src/report/options'
 import { print } from '../src/report/print'
 import { lines, paragraphs } from '../src/report/text'
 import { mustBeAwaited } from '../src/scope/problems'
-import { isObject, isThenable, tagOf } from '../src/host/values'
-import { diffInMessage, judge, withContext, type MatcherResult } from './verdicts/judge'
-import { isOpaque, observe } from './verdicts/observe'
 import type { Change } from './types'
+import { diffInMessage, judge, withContext, type MatcherResult } from './verdicts/judge'
+import { isOpaque, observe, type Observation } from './verdicts/observe'
 
 const WHERE = 'toChangeValue()'
 
 /** A value that `read` gave, and what it held then. */
-interface Reading {
+interface Reading extends Observation {
   readonly value: unknown
-  readonly held: unknown
 }
 
 export function toChangeValue(
@@ -30,7 +29,7 @@ export function toChangeValue(
     subject: 'action',
     args: Object.keys(change).length > 0 ? `read, ${print(change)}` : 'read',
   }
-  const take = (value: unknown): Reading => ({ value, held: observe(value) })
+  const take = (value: unknown): Reading => ({ value, ...observe(value) })
   const result = whenReady(read(), (first) => {
     // `read` often gives the very object that the action changes, so this cannot wait.
     const before = take(first)
@@ -77,14 +76,22 @@ function mismatch(when: string, { value, held }: Reading, expected: unknown): Re
 }
 
 function hasChanged(before: Reading, after: Reading): boolean {
-  if (before.value === after.value && isOpaque(after.value)) {
+  if (before.value === after.value && isOpaque(after.value, after)) {
     throw misuse(
       `${WHERE}: read gives the same ${print(after.value)} each time, and its state is hidden. Read the part that should change.`,
     )
   }
-  // Custom testers know the real objects, so those are compared if the first is still as it was.
-  const isIntact = equals(observe(before.value), before.held)
-  return isIntact ? !equals(after.value, before.value) : !equals(after.held, before.held)
+  const looksChanged = !equals(after.held, before.held)
+  const unreadable = before.unreadable ?? after.unreadable
+  if (unreadable && !looksChanged) {
+    throw misuse(
+      `${WHERE}: part of the value is hidden, since it has ${unreadable}. Read the part that should change, and spread an iterator into an array.`,
+    )
+  }
+  if (unreadable || !equals(observe(before.value).held, before.held)) return looksChanged
+  // The first is still as it was, so the real objects can be compared. Custom testers know only those, and have the last word.
+  if (!equals(after.value, before.value)) return true
+  return looksChanged && equals(after.value, before.value, [])
 }
 
 function faultIn(before: Reading, after: Reading, change: Change): Report | undefined {

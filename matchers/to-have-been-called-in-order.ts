@@ -23,13 +23,17 @@ export function toHaveBeenCalledInOrder(
     const groups = groupsOf(WHERE, steps, 'expect([first, second]).toHaveBeenCalledInOrder()')
     checkOptions(WHERE, options, { exact: BOOLEAN })
     const atoms = groups.flat()
-    const records = recordsOf(new Set(atoms.map(({ fn }) => fn)))
-    for (const atom of atoms) checkSettles(atom, records)
+    const records = recordsOf(
+      WHERE,
+      atoms.map(({ fn }) => fn),
+    )
     const settling = new Set(atoms.filter(({ moment }) => moment !== 'called').map(({ fn }) => fn))
     const events = eventsOf(records, ({ callee }) => settling.has(callee.fn))
 
     const search = searchOrder(groups, events)
     const pass = search.complete && (!options?.exact || hasExactOrder(groups, events))
+    // An order that was found stands, whatever became of the other calls.
+    if (!pass) for (const atom of atoms) checkSettles(atom, records)
     return { pass, explain: () => explainOrder({ groups, events, search, pass }) }
   })
 }

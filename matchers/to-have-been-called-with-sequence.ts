@@ -33,7 +33,7 @@ export function toHaveBeenCalledWithSequence(
         )
       }
       const patterns = sequence.map((pattern: Pattern) => checkPattern(WHERE, pattern))
-      const records = recordsOf(new Set([fn]))
+      const records = recordsOf(WHERE, [fn])
       let agreed = 0
       while (
         agreed < Math.min(records.length, patterns.length) &&

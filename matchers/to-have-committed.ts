@@ -1,7 +1,9 @@
-import { hasFailed } from '../src/fakes/outcome'
+import { coreOf } from '../src/doubles/behaviour'
+import { hasFailed, isUnfinished } from '../src/fakes/outcome'
 import { obstacleTo, type Book } from '../src/fakes/transactions/book'
 import { currentBook, lastingCalls, queriesOf } from '../src/fakes/transactions/committed'
 import { callAt, describeStatus, describeTransaction } from '../src/fakes/transactions/messages'
+import { parseSql, runsSql } from '../src/fakes/transactions/sql'
 import { isQuery } from '../src/fakes/transactions/transactional'
 import { eventsOf } from '../src/ledger/events'
 import { checkSettles } from '../src/ledger/gate'
@@ -32,21 +34,25 @@ function findSteps(db: unknown, steps: unknown): Verdict {
   const book = currentBook(WHERE, db)
   const groups = groupsOf(WHERE, steps, 'expect(db).toHaveCommitted([first, second])')
   const atoms = groups.flat()
-  for (const atom of atoms) {
-    checkStep(db as object, atom, book)
-    checkSettles(atom, queriesOf(book))
-  }
+  for (const atom of atoms) checkStep(db as object, atom, book)
   const settling = new Set(atoms.filter(({ moment }) => moment !== 'called').map(({ fn }) => fn))
   const events = eventsOf(lastingCalls(book), ({ callee }) => settling.has(callee.fn))
   const search = searchOrder(groups, events)
   const pass = search.complete
+  if (!pass) for (const atom of atoms) checkSettles(atom, queriesOf(book))
   return { pass, explain: () => explain(book, { groups, events, search, pass }) }
 }
 
 /** A step that could never be among the committed calls would make `.not` an assertion that cannot fail. */
-function checkStep(db: object, { fn, moment }: Atom, { queries }: Book): void {
+function checkStep(db: object, { fn, moment, pattern }: Atom, { queries }: Book): void {
   if (moment === 'rejected')
     throw misuse(`${WHERE}: a rejected call is never committed, so it cannot be a step.`)
+  if (parseSql(pattern[0]) && coreOf(fn) && runsSql(coreOf(fn)!, [db])) {
+    throw misuse(
+      `${WHERE}: ${print(pattern[0])} begins or ends a transaction, so it is never among the committed calls.\n` +
+        'Use toHaveCommitted() with no steps, toHaveRolledBack(), or toHaveBeenCalledInOrder().',
+    )
+  }
   if (isQuery(db, fn) || [...queries.keys()].some(({ callee }) => callee.fn === fn)) return
   throw misuse(
     `${WHERE}: ${nameOf(fn)} is not one of the queries of ${print(db)}, so it is never among the committed calls.\n` +
@@ -55,9 +61,10 @@ function checkStep(db: object, { fn, moment }: Atom, { queries }: Book): void {
 }
 
 function whyLost(book: Book, record: CallRecord): string {
-  if (hasFailed(record)) return `it ${record.outcome} ${print(record.value)}`
+  if (hasFailed(record)) return `it ${record.outcome} ${print(record.value)}.`
+  if (isUnfinished(record)) return 'it has not finished. Is an await missing?'
   const obstacle = obstacleTo(book.queries.get(record))!
-  return `${describeTransaction(obstacle)} ${describeStatus(obstacle)}`
+  return `${describeTransaction(obstacle)} ${describeStatus(obstacle)}.`
 }
 
 function explain(book: Book, findings: OrderFindings): Report {
@@ -69,7 +76,7 @@ function explain(book: Book, findings: OrderFindings): Report {
   const culprit = pass ? undefined : lost.findLast((record) => concerns(atoms[index]!, record))
   const lostList = lost.length > 0 && listCalls('Not committed', lost, culprit && [culprit])
   if (culprit) {
-    const headline = `Step ${index + 1} of ${atoms.length} did not last: ${callAt(culprit)} was called, but ${whyLost(book, culprit)}.`
+    const headline = `Step ${index + 1} of ${atoms.length} did not last: ${callAt(culprit)} was called, but ${whyLost(book, culprit)}`
     return { message: paragraphs(headline, listEvents('Committed', events), lostList) }
   }
   const report = explainOrder(findings)

@@ -1,14 +1,14 @@
-import { behaviourIn, coreOf } from '../src/doubles/behaviour'
 import { equals } from '../src/arguments/equality'
+import { behaviourIn, coreOf } from '../src/doubles/behaviour'
 import { buses, EVENT_TYPE } from '../src/fakes/events/event-bus'
 import { sendersOf } from '../src/fakes/events/spy-events'
-import { currentCalls } from '../src/ledger/ledger'
+import { mockObjects, type Fields } from '../src/host/values'
+import { recordsOf } from '../src/ledger/gate'
 import { argsOf } from '../src/ledger/record'
 import { misuse } from '../src/report/errors'
 import { print } from '../src/report/print'
 import { paragraphs } from '../src/report/text'
 import { currentScope } from '../src/scope/current'
-import { mockObjects, type Fields } from '../src/host/values'
 import { judge, type MatcherResult } from './verdicts/judge'
 import { findMessage, messagesSentBy, type Message, type Wording } from './verdicts/message-search'
 
@@ -56,7 +56,10 @@ function emittedBy(emitter: object): Message[] {
         : 'Pass an eventBus(), or an emitter given to spyEvents().'
     throw misuse(`${WORDING.where}: the events of ${print(emitter)} are not recorded.\n${hint}`)
   }
-  return currentCalls().flatMap((record) => {
+  return recordsOf(
+    WORDING.where,
+    senders.flatMap(({ double }) => double?.fn ?? []),
+  ).flatMap((record) => {
     const sender = senders.find(({ double }) => double === record.callee)
     // A spy on the prototype sees the events of every instance.
     if (!sender || (record.callee.holder !== emitter && record.thisArg !== emitter)) return []

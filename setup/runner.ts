@@ -11,6 +11,10 @@ export interface Expect {
   addEqualityTesters(testers: Tester[]): void
 }
 
+export interface Spying {
+  spyOn(object: object, key: string): NativeMock
+}
+
 /** The part of a runner that depends on how much of its private state we found. */
 export type Abilities = Pick<Runner, 'inDescribeBody' | 'inUnscopedTest'>
 
@@ -42,17 +46,28 @@ export function extendExpect(
 // Clearing less often lets the mock's arrays grow; more often costs more than the calls.
 const TICKS_PER_CLEAR = 16
 
-/** The counter that orders native mocks is private. Calling a hidden one takes a number from it. */
-export function orderCounter(createMock: () => NativeMock): () => number {
+/**
+ * The counter that orders native mocks is private. Calling a hidden one takes a number from it. That one is also
+ * cleared and restored with all the others, which is how we hear of that.
+ */
+export function orderCounter(runner: Spying): Pick<Runner, 'nextOrder' | 'clearedAfter'> {
+  const holder = { tick(): void {} }
   let ticker: NativeMock | undefined
-  return () => {
-    ticker ??= createMock()
-    ticker()
-    const orders = ticker.mock.invocationCallOrder
-    const order = orders[orders.length - 1]!
-    if (orders.length >= TICKS_PER_CLEAR) ticker.mockClear()
-    return order
+  let [ticks, last, clearedAfter] = [0, 0, 0]
+
+  function nextOrder(): number {
+    if (holder.tick !== ticker) [ticker, ticks, clearedAfter] = [runner.spyOn(holder, 'tick'), 0, last]
+    ticker!()
+    const orders = ticker!.mock.invocationCallOrder
+    if (orders.length !== ticks + 1) clearedAfter = last
+    ticks = orders.length
+    last = orders[ticks - 1]!
+    if (ticks < TICKS_PER_CLEAR) return last
+    ticker!.mockClear()
+    ticks = 0
+    return nextOrder()
   }
+  return { nextOrder, clearedAfter: () => (nextOrder(), clearedAfter) }
 }
 
 export function throwAll(problems: Error[]): void {

@@ -25,7 +25,7 @@ export function findJob(
   const where = `${name}()`
   const hint = { name, subject: 'jobs', args: ['name', 'data'].slice(0, args.length).join(', ') }
   return judge(context, entry, hint, () => {
-    const queue = queues.get(subject)?.()
+    const queue = queues.get(subject)?.(where)
     if (!queue)
       throw misuse(`${where}: ${print(subject)} is not a job queue.\nPass what jobQueue() returned.`)
     const wording = {

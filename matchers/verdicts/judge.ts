@@ -1,6 +1,7 @@
 import { inside } from '../../src/host/activity'
 import { host, type MatcherContext } from '../../src/host/host'
 import type { AnyFunction } from '../../src/host/values'
+import { whileNotingReads } from '../../src/ledger/gate'
 import type { Report } from '../../src/report/errors'
 import { portable } from '../../src/report/print'
 import { runnerDiff } from '../../src/report/runner-diff'
@@ -46,12 +47,12 @@ export function judge(
 ): MatcherResult {
   return withContext(context, entry, () => {
     const { isNot = false, promise } = context as MatcherContext
-    const { pass, explain } = decide()
+    const [{ pass, explain }, outerCallsNote] = whileNotingReads(decide)
     if (pass !== isNot) return { pass, message: () => '' }
     const { message, actual, expected } = explain()
     const chain = [promise, isNot && 'not', hint.name].filter(Boolean).join('.')
     const heading = `${paint.dim('expect(')}${paint.bad(hint.subject)}${paint.dim(').')}${chain}${paint.dim('(')}${paint.good(hint.args ?? '')}${paint.dim(')')}`
-    const text = paragraphs(heading, message)
+    const text = paragraphs(heading, message, !pass && outerCallsNote())
     return { pass, message: () => text, actual: portable(actual), expected: portable(expected) }
   })
 }

@@ -36,7 +36,7 @@ export interface Wording {
 /** This test's calls to a fake's `(name, body)` method. One that was made to fail has sent nothing. */
 export function messagesSentBy(where: string, fake: object, method: string): Message[] {
   const send = checkRecorded(where, `its ${method} method`, (fake as Fields)[method])
-  return recordsOf(new Set([send])).map((record) => {
+  return recordsOf(where, [send]).map((record) => {
     const [name, body] = argsOf(record)
     const flaw = hasFailed(record) ? `${record.outcome} ${print(record.value)}` : undefined
     return { name, body, site: record.site, flaw }

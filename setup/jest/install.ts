@@ -1,15 +1,13 @@
 import { host, type Runner } from '../../src/host/host'
-import type { NativeMock } from '../../src/host/native-mock'
 import { misuse } from '../../src/report/errors'
 import { abandonScope, openScope } from '../../src/scope/lifecycle'
 import type { Scope } from '../../src/scope/scope'
 import { jestTimers, type JestTimerApi } from '../clock/runner-timers'
-import { extendExpect, orderCounter, type Expect } from '../runner'
+import { extendExpect, orderCounter, type Expect, type Spying } from '../runner'
 import { findCircus, whenRunStarts } from './circus'
 import { openScopesByCircus, openScopesByHooks, type ExpectState, type JestHooks } from './scopes'
 
-interface Jest extends JestTimerApi {
-  fn(): NativeMock
+interface Jest extends JestTimerApi, Spying {
   replaceProperty(object: object, key: string, value: unknown): unknown
   isEnvironmentTornDown(): boolean
 }
@@ -44,8 +42,7 @@ export function installInJest(
     timers: jestTimers(jest),
     matcherContext: () => undefined,
     addEqualityTester: (tester) => void waitingTesters.push(tester),
-    createMock: () => jest.fn(),
-    nextOrder: orderCounter(() => jest.fn()),
+    ...orderCounter(jest),
     inDescribeBody: () => finishIfReady() && runner.inDescribeBody(),
     printsDiffs: false,
     resetKeepsOriginal: false,

@@ -1,12 +1,11 @@
 import { matchers } from '../../matchers/index'
 import { host } from '../../src/host/host'
-import type { NativeMock } from '../../src/host/native-mock'
 import { shared } from '../../src/host/shared'
 import { hasAsyncContext } from '../../src/scope/current'
 import { abandonScope, openScope } from '../../src/scope/lifecycle'
 import type { Scope } from '../../src/scope/scope'
 import { vitestTimers, type VitestTimerApi } from '../clock/runner-timers'
-import { extendExpect, orderCounter, type Abilities, type Expect } from '../runner'
+import { extendExpect, orderCounter, type Abilities, type Expect, type Spying } from '../runner'
 import { browserSources } from './browser-sources'
 import { addAroundHooks, addPlainHooks, wrapEachHook, type VitestHooks } from './hooks'
 import { taskScopes } from './scopes'
@@ -14,7 +13,7 @@ import { followFile, loadSuiteModule, vitestWorker, type SuiteModule, type TestR
 
 /** What the `vitest` module gives. */
 interface VitestModule extends VitestHooks {
-  vi: VitestTimerApi & { fn(): NativeMock }
+  vi: VitestTimerApi & Spying & { mockObject<T>(object: T, options: object): T }
   expect: Expect & { getState(): { testPath?: string } }
   TestRunner?: Partial<TestRunnerStatics>
 }
@@ -53,8 +52,8 @@ export function installInVitest(vitest: Vitest): void {
     timers: vitestTimers(vi),
     ...extendExpect(expect, matchers),
     ...openScopes(vitest, file),
-    createMock: () => vi.fn(),
-    nextOrder: orderCounter(() => vi.fn()),
+    ...orderCounter(vi),
+    autospy: (object) => vi.mockObject(object, { spy: true }),
     printsDiffs: true,
     resetKeepsOriginal: true,
     moduleMock: 'vi.mock',

@@ -10,7 +10,8 @@ import {
 import { keysToShow } from '../report/keys'
 import { print, printKey } from '../report/print'
 import { count, paint } from '../report/text'
-import { equals } from './equality'
+import { equals, readField, Threw } from './equality'
+import { isIterator } from './hidden-contents'
 
 const MAX_DEPTH = 12
 
@@ -46,7 +47,7 @@ export function likeness(actual: unknown, expected: unknown, depth = 0): number 
   if (!fields) return typeof actual === typeof expected ? 0.1 : 0
   const keys = fields.keys.slice(0, 20)
   const total = keys.reduce<number>(
-    (sum, key) => sum + likeness((actual as Fields)[key], fields.wanted[key], depth + 1),
+    (sum, key) => sum + likeness(readField(actual as object, key), readField(fields.wanted, key), depth + 1),
     0,
   )
   return 0.1 + (0.8 * total) / Math.max(keys.length, 1)
@@ -75,14 +76,22 @@ export function describeDifference(actual: unknown, expected: unknown): string {
   for (let depth = 0; depth < MAX_DEPTH; depth++) {
     const fields = fieldsToCompare(actual, expected)
     const parent = actual as Fields
-    const key = fields?.keys.find((candidate) => !equals(parent[candidate], fields.wanted[candidate]))
+    const key = fields?.keys.find((candidate) => {
+      const value = readField(parent, candidate)
+      return value instanceof Threw || !equals(value, readField(fields.wanted, candidate))
+    })
     if (key === undefined) break
     const shown = printKey(key)
     path += shown.startsWith('[') ? shown : /^["\d]/.test(shown) ? `[${shown}]` : `${path && '.'}${shown}`
-    ;[actual, expected] = [parent[key], fields!.wanted[key]]
+    ;[actual, expected] = [readField(parent, key), readField(fields!.wanted, key)]
+    if (actual instanceof Threw) return ` at ${path}: its getter threw ${print(actual.error)}`
   }
   const [received, wanted] = printApart(actual, expected)
-  const twin = received === wanted ? ' (they look alike, but are not the same)' : ''
+  const why =
+    isIterator(actual) || isIterator(expected)
+      ? 'an iterator equals only itself, since reading it would use it up'
+      : received === wanted && 'they look alike, but are not the same'
+  const twin = why ? ` (${why})` : ''
   return `${path && ` at ${path}`}: expected ${paint.good(wanted)}, received ${paint.bad(received)}${twin}`
 }
 

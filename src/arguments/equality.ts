@@ -1,3 +1,4 @@
+import { invisibly, outside } from '../host/activity'
 import { host, matcherContext, standaloneTesters, type Tester } from '../host/host'
 import { shared } from '../host/shared'
 import {
@@ -7,9 +8,11 @@ import {
   isObject,
   isPlainObject,
   isReference,
+  lineage,
   tagOf,
   type Fields,
 } from '../host/values'
+import { hiddenContents } from './hidden-contents'
 
 // Two mocks have no data to tell them apart, so any structural comparison would find them equal.
 const mocksByIdentity: Tester = shared(
@@ -24,12 +27,6 @@ const mocksByIdentity: Tester = shared(
     },
 )
 
-// A URL's parts are private fields, which older runners do not see.
-const urlsByHref: Tester = (actual, expected) => {
-  if (!isObject(actual) || tagOf(actual) !== 'URL' || tagOf(expected) !== 'URL') return undefined
-  return actual.href === (expected as Fields).href
-}
-
 /** Teaches the runner's own matchers that a mock equals only itself. Suites without mocks never get here. */
 export function compareMocksByIdentity(): void {
   const testers = host.runner?.matcherContext()?.customTesters ?? standaloneTesters()
@@ -42,19 +39,68 @@ function isOurs(tester: Tester): boolean {
   return tester === mocksByIdentity
 }
 
-/** Equality as in the runner's `toHaveBeenCalledWith`. */
-export function equals(actual: unknown, expected: unknown): boolean {
-  const context = matcherContext()
-  const custom = context?.customTesters ?? standaloneTesters()
+/** The last error that one of our own matchers threw. It is the test's mistake, and never a getter's. */
+export const matcherFailure = shared<{ error?: unknown }>('matcher-failure', () => ({}))
+
+/** Equality as in the runner's `toHaveBeenCalledWith`, but exact for hidden contents, and unseen by doubles. */
+export function equals(
+  actual: unknown,
+  expected: unknown,
+  custom: readonly Tester[] = customTesters(),
+): boolean {
   // The runner's comparison is slow. Most are settled by a primitive, on which only a custom tester could differ with us.
-  if (custom.every(isOurs)) {
-    if (!isReference(actual) && !isReference(expected)) return Object.is(actual, expected)
-    if (differsInPrimitive(actual, expected, 3)) return false
+  const isPlain = custom.every(isOurs)
+  if (isPlain && !isReference(actual) && !isReference(expected)) return Object.is(actual, expected)
+  return invisibly(() => {
+    try {
+      if (isPlain && differsInPrimitive(actual, expected, 3)) return false
+      const context = matcherContext()
+      const testers = [...custom, mocksByIdentity, hiddenContents]
+      if (!context) return equalsWithoutRunner(actual, expected, testers, [])
+      return context.equals(actual, expected, [...testers, context.utils.iterableEquality])
+    } catch (error) {
+      if (error !== matcherFailure.error && hasThrowingGetter([actual, expected])) return actual === expected
+      throw error
+    }
+  })
+}
+
+function customTesters(): Tester[] {
+  return matcherContext()?.customTesters ?? standaloneTesters()
+}
+
+/** What a property gives, read as the user's code. A getter that throws gives something that equals nothing. */
+export function readField(object: object, key: PropertyKey): unknown {
+  try {
+    return invisibly(() => outside(() => (object as Fields)[key]))
+  } catch (error) {
+    return new Threw(error)
   }
-  const testers = [...custom, mocksByIdentity, urlsByHref]
-  if (!context) return equalsWithoutRunner(actual, expected, testers, [])
-  testers.push(context.utils.iterableEquality)
-  return context.equals(actual, expected, testers)
+}
+
+export class Threw {
+  readonly error: unknown
+  constructor(error: unknown) {
+    this.error = error
+  }
+}
+
+const MAX_SEARCHED = 10_000
+
+function hasThrowingGetter(roots: unknown[]): boolean {
+  const found = new Set(roots)
+  for (const value of found) {
+    if (value instanceof Threw) return true
+    if (!isObject(value) || isMockObject(value) || found.size > MAX_SEARCHED) continue
+    // What `expect.objectContaining` names may be a getter of the class.
+    const inherited = lineage(value)
+      .slice(1)
+      .flatMap((owner) => Object.getOwnPropertyNames(owner))
+    for (const key of [...enumerableKeys(value), ...inherited]) found.add(readField(value, key))
+    if (['Map', 'Set'].includes(tagOf(value)))
+      for (const item of value as unknown as Iterable<unknown>) found.add(item)
+  }
+  return false
 }
 
 function isRecord(value: unknown): value is Fields {

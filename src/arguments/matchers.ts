@@ -1,4 +1,4 @@
-import { inside, outside } from '../host/activity'
+import { inside, invisibly, outside } from '../host/activity'
 import { shared } from '../host/shared'
 import {
   enumerableKeys,
@@ -14,7 +14,7 @@ import { checkValue, FUNCTION } from '../report/options'
 import { print } from '../report/print'
 import { clip } from '../report/text'
 import { originalOf } from './copy/snapshot'
-import { equals } from './equality'
+import { equals, matcherFailure, readField, Threw } from './equality'
 import type { AnyArgs, DeepPartial, Matcher } from './types'
 
 /** An asymmetric matcher in the form that both runners compare with and print. */
@@ -24,7 +24,11 @@ function matcher<T>(
   sample?: unknown,
 ): Matcher<T> {
   function asymmetricMatch(actual: unknown): boolean {
-    return inside(asymmetricMatch, () => test(actual))
+    try {
+      return inside(asymmetricMatch, () => invisibly(() => test(actual)))
+    } catch (error) {
+      throw (matcherFailure.error = error)
+    }
   }
   // Jest's diff expects the methods on a prototype, and `sample` is what a near miss looks into.
   const methods = {
@@ -69,7 +73,10 @@ function subset<T>(
     if (visiting.has(actual)) return true // Both sides are cyclic.
     visiting.add(actual)
     try {
-      return enumerableKeys(sample).every((key) => equals((actual as Fields)[key], sample[key]))
+      return enumerableKeys(sample).every((key) => {
+        const value = readField(actual, key)
+        return !(value instanceof Threw) && equals(value, sample[key])
+      })
     } finally {
       visiting.delete(actual)
     }

@@ -1,12 +1,25 @@
-import { equals } from './equality'
+import { shared } from '../host/shared'
+import { isObject } from '../host/values'
+import { misuse, warn } from '../report/errors'
+import { print } from '../report/print'
+import { here, locate } from '../report/site'
+import { at } from '../report/text'
+import { isStale, snapshotArguments, testBudget, valueAtCall, type Snapshot } from './copy/snapshot'
 import { describeArgumentDifference, likeness } from './difference'
-import { misuse } from '../report/errors'
+import { equals } from './equality'
 import { anyArgs } from './matchers'
 
 /** The one way to match arguments: for rules, expectations, steps and sequences alike. */
 export type Pattern = readonly unknown[]
 
 export const ANY_ARGUMENTS: Pattern = [anyArgs]
+
+/** What the objects in each pattern held when it was given. */
+const declared = shared(
+  'declared-patterns',
+  () => new WeakMap<Pattern, { where: string; snapshots: (Snapshot | undefined)[] }>(),
+)
+const EVERY_CLASS = [Object]
 
 export function checkPattern(where: string, pattern: Pattern): Pattern {
   const index = pattern.indexOf(anyArgs)
@@ -15,7 +28,21 @@ export function checkPattern(where: string, pattern: Pattern): Pattern {
       `${where}: anyArgs stands for all the remaining arguments, so it must come last. For one argument, use expect.anything().`,
     )
   }
+  const snapshots = pattern.some(isObject) && snapshotArguments(pattern, testBudget(), EVERY_CLASS)
+  if (snapshots) declared.set(pattern, { where, snapshots })
   return pattern
+}
+
+/** A pattern is kept by reference, so one that the code has changed matches the changed object, and checks nothing. */
+function warnIfChanged(pattern: Pattern): void {
+  const { where, snapshots = [] } = declared.get(pattern) ?? {}
+  const index = snapshots.findIndex((snapshot) => snapshot && isStale(snapshot))
+  if (index < 0) return
+  declared.delete(pattern)
+  warn(
+    `argument ${index + 1} of ${where} has changed since it was given, from ${print(valueAtCall(snapshots[index]!))} to ${print(pattern[index])}, and a call${at(locate(here(8)))} matched it as it is now.\n` +
+      'To mean this very object, pass same(object). To mean what it held then, pass a copy.',
+  )
 }
 
 function isOpen(pattern: Pattern): boolean {
@@ -30,6 +57,7 @@ export function matchesArguments(args: readonly unknown[], pattern: Pattern): bo
   const fixed = isOpen(pattern) ? pattern.length - 1 : pattern.length
   if (fixed === pattern.length ? args.length !== fixed : args.length < fixed) return false
   for (let i = 0; i < fixed; i++) if (!equals(args[i], pattern[i])) return false
+  warnIfChanged(pattern)
   return true
 }
 

@@ -8,6 +8,8 @@ import type { Site } from '../report/site'
 import { declaringScope, describeBody, reachesOtherDescribes } from '../scope/current'
 import { describeScope, type Scope } from '../scope/scope'
 import type { ScopeKey } from '../scope/scope-key'
+import type { BuiltinKind } from './builtins'
+import type { MockProperty } from './native/mock-property'
 
 /** What is the same about a double in every scope. */
 export interface DoubleCore extends Callee {
@@ -15,11 +17,21 @@ export interface DoubleCore extends Callee {
   readonly defaultName: () => string
   /** The function it stands in for, if there is one to run. */
   real: (() => AnyFunction) | undefined
+  /** The function whose name and statics it has. */
+  readonly model: AnyFunction | undefined
   readonly isAsync: boolean
-  /** What a fake's method gives when it has no answer. */
-  readonly otherwise: unknown
-  /** It stands in for a built-in that our own code may need. */
-  readonly isBuiltin: boolean
+  /** The function as the engine knows it, without the proxy that users get. Stacks can be cut only at this one. */
+  readonly entry: AnyFunction
+  /** What a call gives when there is no answer for it, if not `undefined`. */
+  readonly otherwise: Respond | undefined
+  /** Printing a mock calls it, so its calls are recorded only once it has been given an answer or an expectation. */
+  readonly isQuiet: boolean
+  /** The kind of built-in that it stands in for, if our own code may need that. */
+  readonly builtin: BuiltinKind | undefined
+  /** What else `restore()` has to do. */
+  onRestore?: (scope: Scope) => void
+  /** What `mock` has given so far. */
+  mockProperty?: MockProperty
   /** The signal by which a caller gives up on a delayed answer, which then rejects with its reason. */
   readonly signalOf: ((args: readonly unknown[]) => AbortSignal | undefined) | undefined
   /** The answer method that messages suggest. */
@@ -58,6 +70,8 @@ export interface Behaviour {
   answers: Answer[]
   rules: Rule[]
   expectations: ExpectationState[]
+  /** Set by `withImplementation`. It goes before every answer. */
+  override: AnyFunction | undefined
   name(): string
 }
 
@@ -81,6 +95,8 @@ export interface Answer {
   /** With `times`, it is a limited answer. */
   readonly times: number | undefined
   readonly onCall: number | undefined
+  /** The user's function, if that is what the answer is. */
+  readonly implementation?: AnyFunction
 }
 
 export interface Rule {
@@ -106,6 +122,16 @@ export function coreOf(value: unknown): DoubleCore | undefined {
   return callees.get(value as object) as DoubleCore | undefined
 }
 
+/** The double that one of its methods was called on. */
+export function doubleOf(self: unknown, method: string): DoubleCore {
+  const double = coreOf(self)
+  if (!double)
+    throw misuse(
+      `${method}() must be called as a method of the double itself, not of a bound copy or a subclass.`,
+    )
+  return double
+}
+
 function nameOfBehaviour(this: Behaviour): string {
   return this.label ?? this.double.defaultName()
 }
@@ -121,6 +147,7 @@ export function beginBehaviour(scope: Scope, double: DoubleCore, fallback: Fallb
     answers: [],
     rules: [],
     expectations: [],
+    override: undefined,
     name: nameOfBehaviour,
   }
   return double.behaviours.set(scope, behaviour)
@@ -134,6 +161,10 @@ export function inheritBehaviour(outer: Behaviour | undefined, scope: Scope): Be
 
 export function behaviourIn(scope: Scope | undefined, double: DoubleCore): Behaviour | undefined {
   return double.behaviours.nearest(scope)
+}
+
+export function isConfigured({ answers, rules, expectations, override }: Behaviour): boolean {
+  return answers.length + rules.length + expectations.length > 0 || override !== undefined
 }
 
 /** The current scope's own behaviour, for `what` to change. */

@@ -31,15 +31,29 @@ const GLOBALS = [
 const globals = globalThis as unknown as Record<string, { prototype?: object } | undefined>
 const prototypeOf = (value: object): object => Object.getPrototypeOf(value)
 
+// The runners read source maps through these when we ask for a location.
+const nodeModules = ['node:fs', 'node:path', 'node:url'].map(builtin)
+
 const objects = new Set<unknown>([
   ...GLOBALS.flatMap((name) => [globals[name], globals[name]?.prototype]),
   ...[[].values(), new Map().values(), new Set().values(), Uint8Array.prototype].map(prototypeOf),
-  // The runners read source maps through these when we ask for a location.
-  ...['node:fs', 'node:path', 'node:url'].map(builtin),
 ])
 
-/** Whether our own code may need this member to work. A double of one lets our calls through, unrecorded. */
-export function isBuiltinMember(target: object, key: PropertyKey): boolean {
-  if (target === globals) return GLOBALS.includes(key as string)
-  return objects.has(target) || (typeof target === 'function' && target === globals.Date)
+/**
+ * Our own calls to a double of a built-in go to the real one, unrecorded. While we compare values, the user's getters
+ * may run. They still see a double of an `'ambient'` one, such as `Date.now`, since no comparison needs those itself.
+ */
+export type BuiltinKind = 'structural' | 'ambient'
+
+const AMBIENT_GLOBALS = ['Date', 'JSON', 'URL', 'setTimeout', 'clearTimeout', 'queueMicrotask']
+const ambientObjects = new Set<unknown>([globals.Date, globals.JSON, globals.URL, ...nodeModules])
+
+export function builtinKindOf(target: object, key: PropertyKey): BuiltinKind | undefined {
+  if (target === globals) {
+    if (AMBIENT_GLOBALS.includes(key as string)) return 'ambient'
+    return GLOBALS.includes(key as string) ? 'structural' : undefined
+  }
+  if (ambientObjects.has(target) || target === globals.Date || (target === Math && key === 'random'))
+    return 'ambient'
+  return objects.has(target) ? 'structural' : undefined
 }

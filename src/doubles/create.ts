@@ -6,10 +6,19 @@ import { here } from '../report/site'
 import { currentScope, describeBody } from '../scope/current'
 import type { Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
-import { beginBehaviour, behaviourIn, inheritBehaviour, type DoubleCore, type Fallback } from './behaviour'
+import {
+  beginBehaviour,
+  behaviourIn,
+  coreOf,
+  inheritBehaviour,
+  type DoubleCore,
+  type Fallback,
+  type Respond,
+} from './behaviour'
+import type { BuiltinKind } from './builtins'
 import { doubleMethods } from './double-methods'
+import { Imitation } from './imitation'
 import { invoke } from './invoke'
-import { imitate } from './statics'
 
 export interface DoubleSpec {
   readonly scope: Scope
@@ -19,8 +28,14 @@ export interface DoubleSpec {
   readonly model?: AnyFunction
   readonly real?: () => AnyFunction
   readonly holder?: object
-  readonly otherwise?: unknown
-  readonly isBuiltin?: boolean
+  readonly otherwise?: Respond
+  readonly isQuiet?: boolean
+  readonly isAsync?: boolean
+  readonly builtin?: BuiltinKind
+  /** Takes the double's calls while it gives a function, which is to pass them on to `invoke`. */
+  readonly via?: () => AnyFunction | undefined
+  /** Changes what is read from the model's properties. */
+  readonly viewOf?: (value: unknown) => unknown
   readonly madeIn?: unknown
   readonly signalOf?: DoubleCore['signalOf']
   readonly usualAnswer?: string
@@ -35,22 +50,31 @@ function currentName(this: DoubleCore): string {
 /** Every double of every kind is made here. */
 export function createDouble(spec: DoubleSpec): DoubleCore {
   const fn = function (this: unknown, ...args: unknown[]): unknown {
+    const via = spec.via?.()
+    if (via)
+      return new.target
+        ? Reflect.construct(via, args, (new.target as unknown) === double.fn ? via : new.target)
+        : Reflect.apply(via, this, args)
     const site = locating.isLikely && !activity.entry ? here(undefined, fn) : undefined
     return invoke(double, fn, this, args, new.target as unknown as AnyFunction | undefined, site)
   }
   Object.setPrototypeOf(fn, doubleMethods)
-  if (!spec.model) Object.defineProperty(fn, 'name', { value: spec.name() })
+  // Not a member of anything, it may be called with `new` even where its model may not.
+  if (spec.model && (spec.model.prototype || spec.holder)) fn.prototype = spec.model.prototype
+  if (spec.wrap) Object.defineProperty(fn, 'name', { value: spec.name() })
   const double: DoubleCore = {
-    fn: spec.wrap?.(fn) ?? fn,
+    fn: spec.wrap ? spec.wrap(fn) : new Proxy(fn, new Imitation(() => double, spec)),
+    entry: fn,
     holder: spec.holder,
     name: currentName,
     behaviours: new ScopeKey(undefined, inheritBehaviour),
     defaultName: spec.name,
     real: spec.real,
-    isAsync:
-      isAsyncFunction(spec.model) || (callees.get(spec.model!) as DoubleCore | undefined)?.isAsync === true,
+    model: spec.model,
+    isAsync: spec.isAsync ?? coreOf(spec.model)?.isAsync ?? isAsyncFunction(spec.model),
     otherwise: spec.otherwise,
-    isBuiltin: spec.isBuiltin ?? false,
+    isQuiet: spec.isQuiet ?? false,
+    builtin: spec.builtin,
     signalOf: spec.signalOf,
     usualAnswer: spec.usualAnswer ?? 'returns',
     madeIn: 'madeIn' in spec ? spec.madeIn : describeBody(),
@@ -59,7 +83,6 @@ export function createDouble(spec: DoubleSpec): DoubleCore {
     callCount: 0,
     warnedLate: false,
   }
-  if (spec.model) imitate(double, spec.model)
   callees.set(double.fn, double)
   beginBehaviour(spec.scope, double, spec.fallback)
   return double

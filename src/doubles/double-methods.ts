@@ -1,25 +1,13 @@
 import { entryMethods } from '../host/activity'
-import { host } from '../host/host'
-import { clearCalls, ledgerOf } from '../ledger/ledger'
-import { misuse } from '../report/errors'
-import { checkValue, TEXT } from '../report/options'
-import { declaringScope } from '../scope/current'
-import { DISPOSE } from '../scope/disposal'
+import { TINYSPY } from '../host/native-mock'
 import type { AnyFunction } from '../host/values'
+import { DISPOSE } from '../scope/disposal'
 import { answerMethods } from './answers/answer-methods'
 import { addExpectation, addRule } from './answers/rule-methods'
+import { coreOf, doubleOf } from './behaviour'
+import { familiarMethods, rename } from './native/mock-methods'
 import { mockStateOf } from './native/mock-property'
-import { coreOf, editBehaviour, type DoubleCore } from './behaviour'
 import { restoreDouble } from './placement'
-
-function doubleOf(self: unknown, method: string): DoubleCore {
-  const double = coreOf(self)
-  if (!double)
-    throw misuse(
-      `${method}() must be called as a method of the double itself, not of a bound copy or a subclass.`,
-    )
-  return double
-}
 
 const answers = answerMethods((self, method) => ({ double: doubleOf(self, method), owner: undefined }))
 
@@ -31,76 +19,23 @@ const own = entryMethods({
     return addExpectation(doubleOf(this, 'expects'), pattern)
   },
   named(name: string) {
-    checkValue('named()', 'the name', name, TEXT)
-    editBehaviour(doubleOf(this, 'named'), 'named()').label = name
-    return this
+    return rename(this, 'named', name)
   },
   restore() {
     restoreDouble(doubleOf(this, 'restore'))
   },
 })
 
-function clear(double: DoubleCore, what: string): void {
-  clearCalls(ledgerOf(declaringScope(what)), double)
-}
-
-/** Expectations stay: a reset in a shared hook must not make them go unverified. */
-function reset(double: DoubleCore, what: string): void {
-  const behaviour = editBehaviour(double, what)
-  behaviour.answers = behaviour.answers.filter(({ owner }) => owner && 'min' in owner)
-  behaviour.rules = []
-  if (behaviour.fallback === 'real' && host.runner?.resetKeepsOriginal === false)
-    behaviour.fallback = 'nothing'
-  clear(double, what)
-}
-
-function returnThis(this: unknown): unknown {
-  return this
-}
-
-/** The methods of the runners' own mocks, so that a suite can move over one `spyOn` at a time. */
-const familiar: Record<string, AnyFunction> = {
-  getMockName() {
-    return doubleOf(this, 'getMockName').name()
+/** In a string or in `console.log`, a double would otherwise show our own code. */
+const printing = {
+  toString(this: AnyFunction): string {
+    const double = coreOf(this)
+    if (!double) return Function.prototype.toString.call(this)
+    return double.model ? String(double.model) : `[Function ${double.name()}]`
   },
-  mockName: own.named,
-  mockReturnThis() {
-    return answers.does!.call(this, returnThis)
+  [Symbol.for('nodejs.util.inspect.custom')](this: AnyFunction): string {
+    return `[Function: ${this.name || 'anonymous'}]`
   },
-  mockClear() {
-    clear(doubleOf(this, 'mockClear'), 'mockClear()')
-    return this
-  },
-  mockReset() {
-    reset(doubleOf(this, 'mockReset'), 'mockReset()')
-    return this
-  },
-  mockRestore() {
-    const double = doubleOf(this, 'mockRestore')
-    if (double.home.closed) return
-    reset(double, 'mockRestore()')
-    restoreDouble(double)
-  },
-}
-
-const ALIASES = {
-  mockReturnValue: 'returns',
-  mockResolvedValue: 'resolves',
-  mockRejectedValue: 'rejects',
-  mockImplementation: 'does',
-}
-for (const [alias, method] of Object.entries(ALIASES)) {
-  const answerWith = (options?: object): AnyFunction =>
-    function (this: unknown, value: unknown) {
-      // Jest reads `mockImplementation()` as "do nothing".
-      return answers[value === undefined && method === 'does' ? 'returns' : method]!.call(
-        this,
-        value,
-        options,
-      )
-    }
-  familiar[alias] = answerWith()
-  familiar[`${alias}Once`] = answerWith({ times: 1 })
 }
 
 /** The prototype of every double. Nothing on it is enumerable. */
@@ -111,6 +46,13 @@ export const doubleMethods: object = Object.create(Function.prototype, {
       return coreOf(this) ? true : undefined
     },
   },
+  // Vitest 3's `spyOn` asks a mock that it covers for the function to put back later, when the double may be gone.
+  [TINYSPY]: {
+    get(this: unknown) {
+      const double = coreOf(this)
+      return double && { getOriginal: () => (double.placement ? double.real!() : double.fn) }
+    },
+  },
   mock: {
     get(this: unknown) {
       const double = coreOf(this)
@@ -119,7 +61,7 @@ export const doubleMethods: object = Object.create(Function.prototype, {
   },
 })
 
-const methods = { ...answers, ...own, ...entryMethods(familiar), [DISPOSE]: own.restore }
+const methods = { ...answers, ...own, ...entryMethods(familiarMethods), ...printing, [DISPOSE]: own.restore }
 for (const key of Reflect.ownKeys(methods)) {
   Object.defineProperty(doubleMethods, key, {
     value: methods[key as keyof typeof methods],

@@ -1,18 +1,17 @@
 import { activity } from '../host/activity'
-import { isNativePromise, type AnyFunction } from '../host/values'
-import { ledgerOf, recordCall, recordSettling, usageOf } from '../ledger/ledger'
+import { isNativePromise, isReference, type AnyFunction } from '../host/values'
+import { ledgerOf, recordCall, usageOf, type Absence } from '../ledger/ledger'
 import { createRecord } from '../ledger/record'
+import { mayBeLazy, watchPromise, watchThenable } from '../ledger/settling'
 import type { Site } from '../report/site'
 import { callingScope } from '../scope/current'
 import type { Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
-import { chooseAnswer } from './answers/choose'
-import { runReal } from './answers/responses'
-import { behaviourIn, type DoubleCore, type Invocation, type Respond } from './behaviour'
+import { chooseAnswer, peekAnswer } from './answers/choose'
+import { runReal, withoutAnswer } from './answers/responses'
+import { behaviourIn, isConfigured, type DoubleCore, type Invocation, type Respond } from './behaviour'
 import { reportLateCall } from './late-calls'
-
-const { then } = Promise.prototype
-const { apply } = Reflect
+import { viewIn } from './native/mock-property'
 
 /** Sees each recorded call before it is answered. It may throw a violation, or answer in the double's place. */
 export type Interceptor = (invocation: Invocation) => Respond | undefined
@@ -34,13 +33,17 @@ export function invoke(
   site: Site | undefined,
 ): unknown {
   const outerEntry = activity.entry
-  if (outerEntry && double.isBuiltin) return runReal(double, thisArg, args, newTarget)
+  if (outerEntry && double.builtin && !(activity.isLooking && double.builtin === 'ambient'))
+    return runReal(double, thisArg, args, newTarget)
   activity.entry = outerEntry ?? entry
   try {
-    let scope = callingScope()
+    const caller = callingScope()
+    let scope = caller
     let behaviour = behaviourIn(scope, double)
     // A method that only a concurrent test has stubbed is the real one for everybody else.
     if (behaviour ? behaviour.restored && double.placement : double.placement?.holders.size) {
+      if (!behaviour && !activity.isLooking)
+        noteAbsence(caller, double, { why: 'beside', scope: double.home })
       activity.entry = undefined
       return runReal(double, thisArg, args, newTarget)
     }
@@ -49,9 +52,17 @@ export function invoke(
     const ledger = ledgerOf(scope)
     const usage = usageOf(ledger, double)
     const record = createRecord(double, behaviour, args, thisArg)
+    const invocation: Invocation = { double, scope, ledger, record, newTarget, settlesItself: false }
+    if (activity.isLooking) return peekAnswer(behaviour, usage, invocation)(invocation)
+    if (double.isQuiet && !isConfigured(behaviour)) {
+      noteAbsence(caller, double, { why: 'printing' })
+      return withoutAnswer(invocation)
+    }
+    if (scope !== caller) noteAbsence(caller, double, { why: scope.closed ? 'ended' : 'beside', scope })
+    else if (double.isQuiet) ledger.absent.delete(double)
+    if (double.mockProperty && !usage.view) viewIn(scope, double)
     if (scope.closed) reportLateCall(double, scope, args)
     else recordCall(scope, ledger, usage, record, site)
-    const invocation: Invocation = { double, scope, ledger, record, newTarget, settlesItself: false }
     usage.total++
     double.callCount++
 
@@ -74,18 +85,21 @@ function intercepted(invocation: Invocation): Respond | undefined {
   return interceptors.map((interceptor) => interceptor(invocation)).find(Boolean)
 }
 
-function noteResult({ record, ledger, newTarget, settlesItself }: Invocation, result: unknown): unknown {
-  if (newTarget) record.instance = result = Object(result) === result ? result : record.thisArg
-  if (!isNativePromise(result)) {
-    record.outcome = 'returned'
-    return (record.value = result)
+function noteAbsence(caller: Scope | undefined, double: DoubleCore, absence: Absence): void {
+  if (caller && !caller.closed) ledgerOf(caller).absent.set(double, absence)
+}
+
+function noteResult(invocation: Invocation, result: unknown): unknown {
+  const { double, scope, record, ledger, newTarget, settlesItself } = invocation
+  if (newTarget) {
+    record.instance = result = isReference(result) ? result : record.thisArg
+    usageOf(ledger, double).view?.noteInstance(record)
   }
-  // The caller gets this very promise. Ours is a side branch, so it adds no tick.
-  if (!settlesItself) {
-    apply(then, result, [
-      (value: unknown) => recordSettling(ledger, record, 'resolved', value),
-      (reason: unknown) => recordSettling(ledger, record, 'rejected', reason),
-    ])
+  if (isNativePromise(result)) {
+    if (!settlesItself) watchPromise(ledger, record, result)
+    return (record.promise = result)
   }
-  return (record.promise = result)
+  record.outcome = 'returned'
+  if (!newTarget && mayBeLazy(result)) watchThenable(scope, ledger, record, result)
+  return (record.value = result)
 }

@@ -1,3 +1,4 @@
+import { noteLateCall } from '../ledger/gate'
 import { warn } from '../report/errors'
 import { printCall } from '../report/print'
 import { here, locate } from '../report/site'
@@ -18,6 +19,8 @@ function strictness(ended: Scope, running: Scope | undefined): Strictness {
 }
 
 export function reportLateCall(double: DoubleCore, ended: Scope, args: readonly unknown[]): void {
+  // Concurrent tests may share the double, and it is late only for the one that has ended.
+  if (double.home.closed && !double.placement?.holders.size) noteLateCall(double, ended)
   const running = chainOf(currentScope()).find((scope) => !scope.closed)
   const level = strictness(ended, running)
   const fails = level === 'fail' && running !== undefined

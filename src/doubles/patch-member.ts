@@ -1,13 +1,20 @@
+import { host } from '../host/host'
+import { isNativeMock, TINYSPY, type NativeMock } from '../host/native-mock'
 import {
   findDescriptor,
+  isClass,
   isMockObject,
+  isObject,
   isPrototype,
   isProxy,
   lineage,
+  mockObjects,
   tagOf,
   type AnyFunction,
   type Fields,
 } from '../host/values'
+import { ledgerOf } from '../ledger/ledger'
+import { isForeignMock } from '../ledger/record'
 import { applyPatch, holding, type Patch } from '../patch/patch'
 import { memberName, type Spelling } from '../patch/target-name'
 import { unpatchable } from '../patch/unpatchable'
@@ -16,8 +23,10 @@ import { print } from '../report/print'
 import { nearestWord } from '../report/text'
 import type { Scope } from '../scope/scope'
 import { beginBehaviour, behaviourIn, coreOf, type DoubleCore } from './behaviour'
-import { isBuiltinMember } from './builtins'
+import { builtinKindOf } from './builtins'
 import { createDouble } from './create'
+import { guardPrototype } from './guard-prototype'
+import { answerFor } from './native/attachment'
 import { holdPlacement, isHeldBy } from './placement'
 
 export type Accessor = 'get' | 'set'
@@ -31,7 +40,13 @@ export interface Member {
 }
 
 /** The double at a member: the one that is there, or a new one patched in. The caller undoes `scope` if it throws. */
-export function doubleAt(scope: Scope, member: Member): DoubleCore {
+export function doubleAt(scope: Scope, given: Member): DoubleCore {
+  const member = { ...given, target: ownerOfStatics(given.target) }
+  if (isCopiedToInstances(member))
+    return answerFor(scope, (member.target as Fields)[member.key] as NativeMock, {
+      holder: member.target,
+      name: memberName(member.target, member.key, member.spelling),
+    })
   const existing = existingDouble(member)
   if (!existing) return patchIn(scope, member)
   const { placement } = existing
@@ -40,11 +55,27 @@ export function doubleAt(scope: Scope, member: Member): DoubleCore {
   if (placement.holders.size === 0) return patchIn(scope, member)
   if (!isHeldBy(scope, placement)) holdPlacement(scope, existing, placement)
   if (!behaviour || behaviour.restored) beginBehaviour(scope, existing, 'nothing')
+  if (!behaviour) ledgerOf(scope).absent.delete(existing)
   return existing
 }
 
+/** A double's statics are those of the function that it stands in for. */
+export function ownerOfStatics(target: object): object {
+  const double = coreOf(target)
+  return double?.model && double.real && double.fn === target ? ownerOfStatics(double.model) : target
+}
+
+/** Vitest 4 gives each instance of an automocked class copies of the prototype's mocks, and cannot copy a double. */
+function isCopiedToInstances({ target, key, accessor }: Member): boolean {
+  if (accessor || host.runner?.name !== 'Vitest' || key === 'constructor' || !isPrototype(target))
+    return false
+  const method: unknown = Object.getOwnPropertyDescriptor(target, key)?.value
+  return isNativeMock(target.constructor) && isForeignMock(method) && !(TINYSPY in method)
+}
+
 function existingDouble({ target, key, accessor }: Member): DoubleCore | undefined {
-  if (isMockObject(target) && !accessor) return coreOf((target as Fields)[key])
+  if (isMockObject(target) && !accessor)
+    return coreOf(mockObjects.get(target)!.memberAt?.(key) ?? (target as Fields)[key])
   const double = coreOf(Object.getOwnPropertyDescriptor(target, key)?.[accessor ?? 'value'])
   const patch = double?.placement?.patch
   // A double that was patched in somewhere else and copied here is just a function.
@@ -55,7 +86,13 @@ function patchIn(scope: Scope, member: Member): DoubleCore {
   const { verb, target, key, accessor } = member
   const plainName = memberName(target, key, member.spelling)
   const name = accessor ? (): string => `${accessor} ${plainName()}` : plainName
-  const found = findDescriptor(target, key)
+  if (key === 'constructor' && isPrototype(target)) {
+    throw misuse(
+      `Cannot ${verb} ${name()}: new does not go through this property, so the double would never be called.
+` + `Name the class where it is exported, as in ${verb.split(' ')[0]}(module, '${target.constructor.name}').`,
+    )
+  }
+  const found = descriptorAt(target, key)
   const original = accessor ? readAccessor(member, found, plainName) : readMethod(member, found, name)
   // A browser cannot tell a proxy, but nothing else has a method that is no property.
   const isDynamic = isProxy(target) || !found
@@ -67,7 +104,6 @@ function patchIn(scope: Scope, member: Member): DoubleCore {
   const real = inherits
     ? (): AnyFunction => Reflect.get(Object.getPrototypeOf(target), key, target)
     : (): AnyFunction => original
-  const isBuiltin = isBuiltinMember(target, key)
   const double = createDouble({
     scope,
     name,
@@ -75,7 +111,7 @@ function patchIn(scope: Scope, member: Member): DoubleCore {
     model: original,
     real,
     holder: target,
-    isBuiltin,
+    builtin: builtinKindOf(target, key),
   })
   const { fn } = double
 
@@ -96,8 +132,33 @@ function patchIn(scope: Scope, member: Member): DoubleCore {
     throw unpatchable(verb, name(), target, key, cause)
   }
   holdPlacement(scope, double, (double.placement = { patch, holders: new Set() }))
-  if (!accessor && (target as Fields)[key] !== fn) throw unpatchable(verb, name(), target, key)
+  if (!accessor && (target as Fields)[key] !== fn && !wrapsWhatItHolds(target, key, fn))
+    throw unpatchable(verb, name(), target, key)
+  if (isObject(original.prototype) && (isClass(original) || /^[A-Z]/.test(String(key))))
+    guardPrototype(scope, original.prototype, name)
   return double
+}
+
+/** A mock runs nothing of its class, so an accessor from there has halves that do nothing. */
+function descriptorAt(target: object, key: PropertyKey): PropertyDescriptor | undefined {
+  const found = findDescriptor(target, key)
+  if (!found || 'value' in found || !isMockObject(target) || Object.hasOwn(target, key)) return found
+  const inert = (): void => {}
+  return { ...found, get: found.get && inert, set: found.set && inert }
+}
+
+/** Whether a proxy that does not give the double back gives it bound or wrapped. It does if it reads the property at all. */
+function wrapsWhatItHolds(target: object, key: PropertyKey, fn: AnyFunction): boolean {
+  const patched = Object.getOwnPropertyDescriptor(target, key)
+  if (patched?.value !== fn || !patched.configurable) return false
+  let isRead = false
+  const get = (): AnyFunction => ((isRead = true), fn)
+  Reflect.defineProperty(target, key, { get, configurable: true })
+  try {
+    return typeof (target as Fields)[key] === 'function' && isRead
+  } finally {
+    Reflect.defineProperty(target, key, patched)
+  }
 }
 
 /** Some proxies, such as an ORM's client, stop making a member once it has been written to. */
@@ -149,6 +210,12 @@ function readMethod(
 }
 
 function missing(verb: string, name: string, target: object, key: PropertyKey): Error {
+  if (isMockObject(coreOf(target)?.holder)) {
+    return misuse(
+      `Cannot ${verb} ${name}: ${coreOf(target)!.name()} is a method of a mock, and has no members of its own.
+` + 'For an object whose members nest, use deepMock(), and give the answer on the member itself.',
+    )
+  }
   const prototype: unknown = typeof target === 'function' ? target.prototype : undefined
   if (prototype && findDescriptor(prototype, key)) {
     return misuse(

@@ -26,6 +26,7 @@ export function restoreDouble(double: DoubleCore): void {
   const scope = patchingScope('restore()')
   const behaviour = editBehaviour(double, 'restore()', scope)
   Object.assign(behaviour, { restored: true, answers: [], rules: [] })
+  double.onRestore?.(scope)
   const { placement } = double
   if (!placement) return
   if (placement.holders.has(scope)) release(scope, placement)

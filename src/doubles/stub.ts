@@ -1,18 +1,19 @@
-import { inside } from '../host/activity'
 import type { Callable } from '../arguments/types'
+import { inside } from '../host/activity'
+import { isModule } from '../host/members'
+import { findDescriptor, lineage, type AnyFunction, type Fields } from '../host/values'
+import { spellingOf } from '../patch/target-name'
 import { misuse } from '../report/errors'
 import { checkValue, KEY, oneOf, TARGET, TEXT } from '../report/options'
 import { print } from '../report/print'
 import { here } from '../report/site'
 import { currentScope, declaringScope, patchingScope } from '../scope/current'
 import { allOrNothing } from '../scope/lifecycle'
-import { spellingOf } from '../patch/target-name'
-import { findDescriptor, lineage, tagOf, type AnyFunction, type Fields } from '../host/values'
 import { addAnswer } from './answers/answer-methods'
-import { createDouble } from './create'
-import { doubleAt, type Accessor, type Member } from './patch-member'
-import { behaviourIn, coreOf, editBehaviour, type DoubleCore } from './behaviour'
 import { callingThrough, running } from './answers/responses'
+import { behaviourIn, coreOf, editBehaviour, type DoubleCore } from './behaviour'
+import { createDouble } from './create'
+import { doubleAt, ownerOfStatics, type Accessor, type Member } from './patch-member'
 import type { Double, MethodKey, Mock, StubEntries, StubsOf } from './types'
 import { watchStub } from './unused'
 
@@ -131,11 +132,12 @@ export function spyAll<T extends object>(object: T): Mock<T> {
   return inside(spyAll, () => {
     checkValue('spyAll()', 'the argument', object, TARGET)
     // Getters are left alone, but for a module's: those are its exports.
-    const isModule = tagOf(object) === 'Module' || findDescriptor(object, '__esModule')?.value === true
+    const owner = ownerOfStatics(object)
+    const hasExports = isModule(owner)
     const isMethod = (key: PropertyKey): boolean =>
       key !== 'constructor' &&
-      typeof (isModule ? (object as Fields)[key] : findDescriptor(object, key)?.value) === 'function'
-    const keys = [...new Set(lineage(object).flatMap((owner) => Reflect.ownKeys(owner)))].filter(isMethod)
+      typeof (hasExports ? (owner as Fields)[key] : findDescriptor(owner, key)?.value) === 'function'
+    const keys = [...new Set(lineage(owner).flatMap((link) => Reflect.ownKeys(link)))].filter(isMethod)
     if (keys.length === 0) {
       throw misuse(
         `spyAll(): ${print(object)} has no methods to spy on. If it makes them on demand, name each: spy(object, 'method').`,

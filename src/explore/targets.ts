@@ -1,9 +1,10 @@
-import { isNativeMock } from '../host/native-mock'
-import { isMockObject, isReference } from '../host/values'
-import { callees, type CallRecord } from '../ledger/record'
-import { atomsOf, concerns, isStepDescription, nameOf } from '../ledger/steps'
-import { selectMembers } from '../ledger/subjects'
+import { checkInterceptable, checkReadable, selectFunctions, type Subjects } from '../ledger/gate'
+import type { CallRecord } from '../ledger/record'
+import { atomsOf, concerns } from '../ledger/steps'
+import { interceptMembers, isObjectOfDoubles } from '../ledger/subjects'
 import { misuse } from '../report/errors'
+import { declaringScope } from '../scope/current'
+import { addCheck } from '../scope/problems'
 
 /**
  * Tells whether a call may be broken, by giving the member that it went to. For a single double that is `''`:
@@ -19,17 +20,17 @@ export function targetsOf(subjects: readonly unknown[]): Target[] {
       `${WHERE} needs the doubles to break, or objects of doubles, as in run.breaks(db, mailer.send).`,
     )
   return subjects.map((subject, i): Target => {
-    const isStep = isStepDescription(subject) || isNativeMock(subject) || callees.has(subject as object)
-    if (isMockObject(subject) || (!isStep && isReference(subject))) {
-      const isMember = selectMembers(WHERE, subject)
-      return (record) => (record.callee.fn === subject || isMember(record) ? record.label.name() : undefined)
+    if (isObjectOfDoubles(subject)) {
+      const members = interceptMembers(WHERE, subject)
+      checkAtEnd(members)
+      return (record) => (members.selects(record) ? record.label.name() : undefined)
     }
     const atoms = atomsOf(WHERE, `subject ${i + 1}`, subject)
-    for (const { fn, moment } of atoms) {
-      if (isNativeMock(fn))
-        throw misuse(
-          `${WHERE}: ${nameOf(fn)} is the runner's mock, which we cannot make fail. Use stub() or spy().`,
-        )
+    const selection = selectFunctions(atoms.map(({ fn }) => fn))
+    checkInterceptable(WHERE, selection)
+    checkReadable(WHERE, selection)
+    checkAtEnd(selection)
+    for (const { moment } of atoms) {
       if (moment !== 'called')
         throw misuse(
           `${WHERE}: a call is broken before it runs, so ${moment}(…) means nothing here. Leave it out.`,
@@ -37,4 +38,9 @@ export function targetsOf(subjects: readonly unknown[]): Target[] {
     }
     return (record) => (atoms.findIndex((atom) => concerns(atom, record)) < 0 ? undefined : '')
   })
+}
+
+/** A call to a double whose scope has ended passes no interceptor, so it would go unbroken in silence. */
+function checkAtEnd(selection: Subjects): void {
+  addCheck(declaringScope(WHERE), { atEndOnly: true, problem: () => void checkReadable(WHERE, selection) })
 }

@@ -1,11 +1,13 @@
-import { inside } from '../host/activity'
-import { createDouble } from '../doubles/create'
 import { compareMocksByIdentity } from '../arguments/equality'
+import { createDouble } from '../doubles/create'
+import { ScopedProperties } from '../doubles/scoped-properties'
+import { inside } from '../host/activity'
+import { mockObjects } from '../host/values'
+import { checkReadable } from '../ledger/gate'
 import { messageOf } from '../report/errors'
 import { currentScope } from '../scope/current'
 import { violation } from '../scope/problems'
 import { chainOf, type Scope } from '../scope/scope'
-import { mockObjects } from '../host/values'
 
 export interface FakeSpec {
   readonly home: Scope
@@ -21,13 +23,24 @@ export function scopeOfUse(home: Scope): Scope {
   return chainOf(scope).includes(home) ? scope! : home
 }
 
+/** The scope whose events or jobs a reader means. In a later test that is the later test, which has none. */
+export function scopeOfRead(where: string, fake: object, home: Scope): Scope {
+  checkReadable(where, { named: new Set([fake]), natives: [], covers: ({ holder }) => holder === fake })
+  return currentScope() ?? home
+}
+
 /** An object whose methods are spies over the given ones, so that they take answers and expectations too. */
 export function createFake({ home, name, methods, getters }: FakeSpec): object {
   const prototype = {}
   // Jest's diff reads every getter that it can list, inherited ones too.
-  const fake: object = Object.create(new Proxy(prototype, { ownKeys: () => [] }))
+  const members: object = Object.create(new Proxy(prototype, { ownKeys: () => [] }))
+  const properties = new ScopedProperties(members, () => name, home)
+  const fake: object = new Proxy(members, {
+    ...properties.traps(() => fake),
+    get: (_, key, receiver) => properties.get(key, receiver),
+  })
   for (const [key, method] of Object.entries(methods)) {
-    const real = (...args: never[]): unknown => inside(double.fn, () => method(scopeOfUse(home), ...args))
+    const real = (...args: never[]): unknown => inside(double.entry, () => method(scopeOfUse(home), ...args))
     const double = createDouble({
       scope: home,
       name: () => `${name}.${key}`,
@@ -35,11 +48,11 @@ export function createFake({ home, name, methods, getters }: FakeSpec): object {
       holder: fake,
       real: () => real,
     })
-    Object.assign(fake, { [key]: double.fn })
+    Object.assign(members, { [key]: double.fn })
   }
   // On the prototype: printing, comparing or spreading the object must not count as reading `failed`.
   for (const [key, getter] of Object.entries(getters)) {
-    const get = (): unknown => inside(get, () => getter(scopeOfUse(home)))
+    const get = (): unknown => inside(get, () => getter(scopeOfRead(`${name}.${key}`, fake, home)))
     Object.defineProperty(prototype, key, { get, configurable: true })
   }
   mockObjects.set(fake, { name })

@@ -4,3 +4,7 @@ import type { CallRecord } from '../ledger/record'
 export function hasFailed({ outcome }: CallRecord): boolean {
   return outcome === 'threw' || outcome === 'rejected'
 }
+
+export function isUnfinished({ outcome, isSureToResolve }: CallRecord): boolean {
+  return outcome === 'pending' && !isSureToResolve
+}

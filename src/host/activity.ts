@@ -4,9 +4,13 @@ import type { AnyFunction } from './values'
 /**
  * `entry` is the function through which the user's code entered ours, while ours runs. Stacks are cut there,
  * so that they begin at the user's line, and doubles of built-ins step aside, so that we can still use
- * `Array.prototype.push` while a test has stubbed it.
+ * `Array.prototype.push` while a test has stubbed it. `isLooking` is set while we compare or show a value, which may
+ * run the user's getters: the calls that those make are not the code's.
  */
-export const activity = shared<{ entry: AnyFunction | undefined }>('activity', () => ({ entry: undefined }))
+export const activity = shared<{ entry: AnyFunction | undefined; isLooking: boolean }>('activity', () => ({
+  entry: undefined,
+  isLooking: false,
+}))
 
 /** Runs our own code on behalf of `entry`, the function that the user called. */
 export function inside<T>(entry: AnyFunction, body: () => T): T {
@@ -27,6 +31,17 @@ export function outside<T>(body: () => T): T {
     return body()
   } finally {
     activity.entry = entry
+  }
+}
+
+/** Looks at the user's values. Doubles answer meanwhile, but record nothing and spend no answer. */
+export function invisibly<T>(body: () => T): T {
+  const { isLooking } = activity
+  activity.isLooking = true
+  try {
+    return body()
+  } finally {
+    activity.isLooking = isLooking
   }
 }
 

@@ -1,5 +1,4 @@
 import type { RunnerTimers } from './fake-timers'
-import type { NativeMock } from './native-mock'
 import { shared } from './shared'
 
 export type Tester = (actual: unknown, expected: unknown) => boolean | undefined
@@ -22,15 +21,17 @@ export interface MatcherContext {
 
 /** What a runner adapter supplies. */
 export interface Runner {
-  readonly name: string
+  readonly name: 'Jest' | 'Vitest'
   readonly timers: RunnerTimers
   /** The runner's equality, diff and colours. Jest has none yet while its `setupFiles` run. */
   matcherContext(): MatcherContext | undefined
   addEqualityTester(tester: Tester): void
-  /** A new `jest.fn()` or `vi.fn()`. */
-  createMock(): NativeMock
+  /** Vitest's `vi.mockObject(object, { spy: true })`. */
+  autospy?<T extends object>(object: T): T
   /** A number from the counter that orders the calls of the runner's own mocks. */
   nextOrder(): number
+  /** The last such number that we took before the latest `clearAllMocks`, `resetAllMocks` or `restoreAllMocks`. */
+  clearedAfter(): number
   /** Something that stands for the describe whose body is running; falsy anywhere else. */
   inDescribeBody(): unknown
   /** Whether this is a concurrent test that could not be given a scope of its own. */

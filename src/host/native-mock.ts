@@ -4,10 +4,15 @@ import { findDescriptor, type AnyFunction } from './values'
 export interface NativeMock extends AnyFunction {
   getMockName(): string
   mockClear(): unknown
+  mockRestore(): unknown
+  getMockImplementation(): AnyFunction | undefined
+  mockImplementation(fn: AnyFunction | undefined): unknown
+  mockImplementationOnce(fn: AnyFunction): unknown
   mock: {
     calls: unknown[][]
     contexts?: unknown[]
     results: { type: string; value: unknown }[]
+    settledResults?: { type: string; value: unknown }[]
     invocationCallOrder: number[]
   }
 }
@@ -16,3 +21,6 @@ export interface NativeMock extends AnyFunction {
 export function isNativeMock(value: unknown): value is NativeMock {
   return typeof value === 'function' && findDescriptor(value, '_isMockFunction')?.value === true
 }
+
+/** Where a mock of Vitest 3 keeps its state. */
+export const TINYSPY = Symbol.for('tinyspy:spy')

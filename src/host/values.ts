@@ -10,11 +10,17 @@ export interface AsymmetricMatcher {
   asymmetricMatch(actual: unknown): boolean
 }
 
-/** Every mock object, with its name, the mock it is nested in, and the object it is a view of. */
-export const mockObjects = shared(
-  'mocks',
-  () => new WeakMap<object, { name: string; parent?: object; source?: object }>(),
-)
+interface MockObjectEntry {
+  readonly name: string
+  /** The mock that it is nested in. */
+  readonly parent?: object
+  /** The object that it is a view of. */
+  readonly source?: object
+  /** Gives a member that stays hidden until it has an answer. */
+  readonly memberAt?: (key: PropertyKey) => unknown
+}
+
+export const mockObjects = shared('mocks', () => new WeakMap<object, MockObjectEntry>())
 
 type TypeChecks = Record<'isProxy' | 'isPromise', (value: object) => boolean>
 
@@ -113,4 +119,18 @@ export function enumerableKeys(value: object): PropertyKey[] {
     Object.prototype.propertyIsEnumerable.call(value, key),
   )
   return (Object.keys(value) as PropertyKey[]).concat(symbols)
+}
+
+/** Whether `new` works on it. Finding out does not call it. */
+export function isConstructor(fn: AnyFunction): boolean {
+  try {
+    Reflect.construct(Object, [], fn)
+    return true
+  } catch {
+    return false
+  }
+}
+
+export function isClass(fn: AnyFunction): boolean {
+  return Object.getOwnPropertyDescriptor(fn, 'prototype')?.writable === false
 }

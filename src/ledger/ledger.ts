@@ -7,11 +7,11 @@ import { isObject } from '../host/values'
 import type { Report } from '../report/errors'
 import { printCall } from '../report/print'
 import { here, type Site } from '../report/site'
-import { unsharedScope } from '../scope/current'
 import { violation } from '../scope/problems'
-import { onEnd, type Scope } from '../scope/scope'
+import { chainOf, onEnd, type Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
 import { defineSetting } from '../scope/settings'
+import { watchForClearing } from './clear-all-mocks'
 import type { Callee, CallRecord } from './record'
 
 /** A place costs more than all the rest of a call, so only a test's first calls get one. */
@@ -23,16 +23,30 @@ export const MAX_CALLS = 500_000
 export interface Usage {
   /** Calls so far, including those that `mockClear` has forgotten. */
   total: number
+  /** Those that it has not. */
+  records: CallRecord[]
   /** How often each limited answer, rule or expectation has been used. */
   counts: Map<object, number> | undefined
   /** The live `mock` property, once something has read it. */
-  view: { append(record: CallRecord): void } | undefined
+  view: { append(record: CallRecord): void; noteInstance(record: CallRecord): void } | undefined
 }
+
+/** Why a call that a test may ask about is not in its ledger. */
+export type Absence =
+  | { readonly why: 'ended' | 'beside' | 'inner' | 'released'; readonly scope: Scope }
+  | { readonly why: 'printing' }
 
 /** Every call of one test, in order. */
 export interface Ledger {
-  calls: CallRecord[]
+  readonly calls: readonly CallRecord[]
+  /** The calls, and `forgotten` more that `mockClear` has marked. Those are swept out when the calls are read. */
+  entries: CallRecord[]
+  forgotten: number
   readonly usage: Map<Callee, Usage>
+  /** The doubles that have been called without an entry here. */
+  readonly absent: Map<Callee, Absence>
+  /** How many answers are being held back on purpose, by `hangs()` or a `{ delay }`. */
+  heldBack: number
   readonly budget: Budget
   /** Told of each call as it is made, and again when its promise settles. */
   readonly listeners: Set<(record: CallRecord) => void>
@@ -51,35 +65,82 @@ export function ledgerOf({ run }: Scope): Ledger {
   return LEDGER.own(run)
 }
 
+/** The ledgers of the describes, the file or the test around `scope`'s own. */
+export function outerLedgers({ run }: Scope): Ledger[] {
+  return chainOf(run.parent).flatMap((outer) => LEDGER.heldBy(outer) ?? [])
+}
+
+/** Tells the ledger around a run that has ended which doubles were called in it. */
+function reportUpwards(run: Scope, { usage, absent }: Ledger): void {
+  const { parent } = run
+  if (!parent || parent.closed) return
+  const inner = [...absent].flatMap(([callee, { why }]) => (why === 'inner' ? callee : []))
+  for (const [callee, { total }] of usage) if (total > 0) inner.push(callee)
+  for (const callee of inner) {
+    // A describe would otherwise keep the doubles of all its tests alive.
+    if (run.kind !== 'block' && callee.home?.run === run) continue
+    const outer = ledgerOf(parent).absent
+    if (!outer.has(callee)) outer.set(callee, { why: 'inner', scope: run })
+  }
+}
+
 function openLedger(run: Scope): Ledger {
-  const ledger: Ledger = { calls: [], usage: new Map(), budget: testBudget(), listeners: new Set() }
+  const ledger: Ledger = {
+    get calls() {
+      return sweep(ledger)
+    },
+    entries: [],
+    forgotten: 0,
+    usage: new Map(),
+    absent: new Map(),
+    heldBack: 0,
+    budget: testBudget(),
+    listeners: new Set(),
+  }
   // A double that outlives its test must not keep the test's arguments alive. Its counts stay, for late calls.
   onEnd(run, () => {
-    ledger.calls = []
-    for (const usage of ledger.usage.values()) usage.view = undefined
+    Object.assign(ledger, { entries: [], forgotten: 0 })
+    reportUpwards(run, ledger)
+    for (const usage of ledger.usage.values()) Object.assign(usage, { records: [], view: undefined })
   })
+  watchForClearing(run)
   return ledger
 }
 
 export function usageOf(ledger: Ledger, callee: Callee): Usage {
   let usage = ledger.usage.get(callee)
-  if (!usage) ledger.usage.set(callee, (usage = { total: 0, counts: undefined, view: undefined }))
+  if (!usage)
+    ledger.usage.set(callee, (usage = { total: 0, records: [], counts: undefined, view: undefined }))
   return usage
 }
 
-/** The running test's calls. */
-export function currentCalls(): readonly CallRecord[] {
-  const scope = unsharedScope('The ledger')
-  return scope ? ledgerOf(scope).calls : []
+function sweep(ledger: Ledger): CallRecord[] {
+  if (ledger.forgotten > 0) ledger.entries = ledger.entries.filter((record) => !record.isForgotten)
+  ledger.forgotten = 0
+  return ledger.entries
 }
 
-export function callsTo(ledger: Ledger, callee: Callee): CallRecord[] {
-  return ledger.calls.filter((record) => record.callee === callee)
+export function callsTo(ledger: Ledger, callee: Callee): readonly CallRecord[] {
+  return ledger.usage.get(callee)?.records ?? []
+}
+
+/** Enters calls that were made before the double existed. */
+export function carryOver(ledger: Ledger, callee: Callee, records: readonly CallRecord[]): void {
+  if (records.length === 0) return
+  const usage = usageOf(ledger, callee)
+  usage.records = [...records]
+  usage.total += records.length
+  ledger.entries = [...ledger.entries, ...records].sort((a, b) => a.order - b.order)
 }
 
 export function clearCalls(ledger: Ledger, callee: Callee): void {
-  ledger.calls = ledger.calls.filter((record) => record.callee !== callee)
-  usageOf(ledger, callee).view = undefined
+  const usage = usageOf(ledger, callee)
+  for (const record of usage.records) record.isForgotten = true
+  ledger.forgotten += usage.records.length
+  if (ledger.forgotten * 2 > ledger.entries.length) sweep(ledger)
+  usage.records = []
+  usage.view = undefined
+  ledger.absent.delete(callee)
 }
 
 /** Stamps the calls made in `scope` with `now()`, unless that gives `undefined`. */
@@ -98,17 +159,18 @@ export function recordCall(
   record: CallRecord,
   site: Site | undefined,
 ): void {
-  const { calls } = ledger
-  if (calls.length >= MAX_CALLS) throw violation(scope, tooManyToRecord(record))
+  const count = ledger.entries.length - ledger.forgotten
+  if (count >= MAX_CALLS) throw violation(scope, tooManyToRecord(record))
   if (record.rawArgs.some(isObject)) {
     record.snapshots = snapshotArguments(record.rawArgs, ledger.budget, SNAPSHOT_ARGS.in(scope))
   }
   record.order = nextOrder()
   const clock = CLOCK.nearest(scope)
   if (clock) record.time = clock.now()
-  locating.isLikely = calls.length < CALLS_WITH_LOCATION
+  locating.isLikely = count < CALLS_WITH_LOCATION
   if (locating.isLikely) record.site = site ?? here()
-  calls.push(record)
+  ledger.entries.push(record)
+  usage.records.push(record)
   usage.view?.append(record)
   announce(ledger, record)
 }

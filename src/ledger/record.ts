@@ -1,7 +1,9 @@
-import type { Site } from '../report/site'
+import { valueAtCall, type Snapshot } from '../arguments/copy/snapshot'
+import { isNativeMock, type NativeMock } from '../host/native-mock'
 import { shared } from '../host/shared'
 import type { AnyFunction } from '../host/values'
-import { valueAtCall, type Snapshot } from '../arguments/copy/snapshot'
+import type { Site } from '../report/site'
+import type { Scope } from '../scope/scope'
 
 export type CallOutcome = 'returned' | 'threw' | 'pending' | 'resolved' | 'rejected'
 
@@ -10,12 +12,21 @@ export interface Callee {
   readonly fn: AnyFunction
   /** The object it is a member of. */
   readonly holder: object | undefined
+  /** The scope that made it. A native mock has none. */
+  readonly home?: Scope
   /** Its name in the current scope. */
   name(): string
+  /** Brings the ledger up to date with what the runner has done to the native mock that it answers for. */
+  beforeRead?: () => void
 }
 
-/** Every double, by its function. */
+/** Every double, by its function, and by the native mock that it answers for. */
 export const callees = shared('callees', () => new WeakMap<object, Callee>())
+
+/** One of the runner's mocks that no double answers for. Its calls are in no ledger, and we cannot change its answers. */
+export function isForeignMock(value: unknown): value is NativeMock {
+  return isNativeMock(value) && !callees.has(value)
+}
 
 /** The one record of a call. Everything that users can ask is worked out from these. What most calls lack is left off, to keep it small. */
 export interface CallRecord {
@@ -33,10 +44,14 @@ export interface CallRecord {
   /** A call that has not returned yet is pending too. */
   outcome: CallOutcome
   value: unknown
-  promise?: Promise<unknown>
+  /** The promise that it gave, or the thenable once the code has called its `then`. */
+  promise?: PromiseLike<unknown>
+  /** That promise was made resolved, so the call has finished even while its outcome has yet to say so. */
+  isSureToResolve?: boolean
   settledOrder?: number
   /** The object that `new` gave. */
   instance?: unknown
+  isForgotten?: boolean
 }
 
 /** A call that is in no ledger yet. */

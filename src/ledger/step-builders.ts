@@ -1,8 +1,8 @@
 import { checkPattern } from '../arguments/pattern'
 import type { ArgumentPattern, Callable, SignatureOf } from '../arguments/types'
 import { inside } from '../host/activity'
-import { isNativeMock } from '../host/native-mock'
 import { misuse } from '../report/errors'
+import { isForeignMock } from './record'
 import {
   atomsOf,
   checkRecorded,
@@ -58,9 +58,9 @@ function atMoment(moment: Moment, step: Step): StepDescription {
   const atoms = atomsOf(`${moment}()`, 'the argument', step).map((atom) => {
     if (atom.moment !== 'called')
       throw misuse(`${moment}(): the step is already ${atom.moment}(…). Use one of the two.`)
-    if (isNativeMock(atom.fn)) {
+    if (isForeignMock(atom.fn)) {
       throw misuse(
-        `${moment}(): ${nameOf(atom.fn)} is the runner's mock, which does not record when it settles. Use stub() or spy().`,
+        `${moment}(): ${nameOf(atom.fn)} is the runner's mock, which does not record when it settles. Give it to mocked() first, or use stub() or spy().`,
       )
     }
     return { ...atom, moment }

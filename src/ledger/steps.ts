@@ -1,10 +1,10 @@
 import { acceptsAnything, ANY_ARGUMENTS, matchesArguments, type Pattern } from '../arguments/pattern'
 import type { Callable } from '../arguments/types'
-import { isNativeMock, type NativeMock } from '../host/native-mock'
+import type { NativeMock } from '../host/native-mock'
 import { isMockObject, isObject, type AnyFunction } from '../host/values'
 import { misuse } from '../report/errors'
 import { print, printCall } from '../report/print'
-import { argsOf, callees, type CallRecord } from './record'
+import { argsOf, callees, isForeignMock, type CallRecord } from './record'
 
 export type Moment = 'called' | 'resolved' | 'rejected' | 'settled'
 
@@ -36,7 +36,7 @@ export function isStepDescription(value: unknown): value is Described {
 /** Refuses what records no calls, since asking about those would be an assertion that cannot fail. */
 export function checkRecorded(where: string, what: string, value: unknown): AnyFunction {
   // A transaction's handle gives views of its doubles, so the function may not be the one in the ledger.
-  const fn = isNativeMock(value) ? value : callees.get(value as object)?.fn
+  const fn = isForeignMock(value) ? value : callees.get(value as object)?.fn
   if (fn) return fn
   const hint =
     typeof value === 'function'

@@ -1,78 +1,124 @@
-import { isNativeMock } from '../host/native-mock'
+import { ownMembers } from '../host/members'
+import { isNativeMock, type NativeMock } from '../host/native-mock'
 import {
+  findDescriptor,
   isMockObject,
   isPlainObject,
   isReference,
   lineage,
   mockObjects,
-  type AnyFunction,
 } from '../host/values'
 import { misuse } from '../report/errors'
 import { print } from '../report/print'
-import { recordsOf } from './gate'
-import { currentCalls } from './ledger'
-import { callees, type CallRecord } from './record'
-import { atomsOf, concerns, hasReached, isStepDescription, type Step } from './steps'
+import {
+  allCalls,
+  checkInterceptable,
+  checkReadable,
+  checkSettles,
+  readCalls,
+  selectFunctions,
+  type Subjects,
+} from './gate'
+import { callees, isForeignMock, type Callee, type CallRecord } from './record'
+import { atomsOf, concerns, hasReached, isStepDescription, type Atom, type Step } from './steps'
 
 /** A double, a step, or an object of doubles. */
 export type Subject = Step | object
 
-export type Selector = (record: CallRecord) => boolean
+/** The doubles and native mocks in an object: nested ones, those made later, and those restored since, too. */
+export interface MemberDoubles extends Subjects {
+  /** Whether the call is one of the object's. */
+  selects(record: CallRecord): boolean
+  /** Such as `users.insert`. */
+  pathOf(native: NativeMock): string
+}
 
 const MAX_NESTING = 4
 
-/** Picks the calls to an object's doubles: nested ones, those made later, and those restored since, too. */
-export function selectMembers(
-  where: string,
-  subject: object,
-  onNativeMock?: (fn: AnyFunction) => void,
-): Selector {
+/** `undefined` if it has none. */
+export function findMembers(subject: object): MemberDoubles | undefined {
   const holders = new Set<object>()
   const inherited = new Set<object>()
   // A deep mock's member is both a double and an object of doubles.
-  const members = new Set<unknown>(callees.has(subject) ? [callees.get(subject)!.fn] : [])
+  const members = new Set<object>(callees.has(subject) ? [callees.get(subject)!.fn] : [])
+  const natives = new Map<NativeMock, string>()
   let hasMock = false
 
-  const visit = (object: object, depth: number): void => {
+  const visit = (object: object, path: readonly PropertyKey[]): void => {
     if (holders.has(object)) return
     holders.add(object)
     hasMock ||= isMockObject(object)
     for (const owner of isMockObject(object) ? [object] : lineage(object)) {
       if (owner !== object) inherited.add(owner)
-      for (const key of Reflect.ownKeys(owner)) {
-        const { value, get, set } = Object.getOwnPropertyDescriptor(owner, key) ?? {}
-        for (const part of [value, get, set]) if (callees.has(part)) members.add(part)
-        if (onNativeMock && isNativeMock(value)) {
-          members.add(value)
-          onNativeMock(value)
+      for (const [key, { value, get, set }] of ownMembers(owner)) {
+        // A mock's own methods are not members. Nor is an instance's copy of a mock that its prototype's double answers.
+        if (key === 'constructor' || key === '_protoImpl' || (isNativeMock(owner) && key === 'mock')) continue
+        if (isForeignMock(value) && callees.has(findDescriptor(Object.getPrototypeOf(owner), key)?.value))
+          continue
+        for (const part of [value, get, set]) {
+          if (callees.has(part)) members.add(callees.get(part)!.fn)
+          else if (isNativeMock(part)) natives.set(part, [...path, key].map(String).join('.'))
         }
-        if (isMockObject(value) || (owner === object && depth < MAX_NESTING && isNamespace(value)))
-          visit(value, depth + 1)
+        if (isMockObject(value) || (owner === object && path.length < MAX_NESTING && isNamespace(value)))
+          visit(sourceOf(value), [...path, key])
       }
     }
   }
-  visit(mockObjects.get(subject)?.source ?? subject, 0)
+  visit(sourceOf(subject), [])
 
-  const selector: Selector = ({ callee, thisArg }) => {
-    // A double on a prototype serves every instance, and only this one's calls are asked for.
-    if (callee.holder && inherited.has(callee.holder) && !holders.has(callee.holder))
-      return holders.has(thisArg as object)
+  // A double on a prototype serves every instance, and only this one's calls are asked for.
+  const isInherited = ({ holder }: Callee): boolean => inherited.has(holder!) && !holders.has(holder!)
+  const covers = (callee: Callee): boolean => {
     for (let holder = callee.holder; holder; holder = mockObjects.get(holder)?.parent)
       if (holders.has(holder)) return true
-    return members.has(callee.fn)
+    return isInherited(callee) || members.has(callee.fn) || natives.has(callee.fn as NativeMock)
   }
-  if (!hasMock && members.size === 0 && !currentCalls().some(selector)) {
-    throw misuse(
-      `${where}: ${print(subject)} is not a double, and has none.\nIts calls are not recorded: use stub(), spy() or spyAll() on it first.`,
-    )
+  const selects = ({ callee, thisArg }: CallRecord): boolean =>
+    isInherited(callee) ? holders.has(thisArg as object) : covers(callee)
+  if (!hasMock && members.size + natives.size === 0 && !allCalls().some(selects)) return undefined
+  return {
+    named: new Set([...holders, ...members]),
+    natives: [...natives.keys()],
+    covers,
+    selects,
+    pathOf: (native) => natives.get(native)!,
   }
-  return selector
+}
+
+/** The object that a view, such as a transaction's handle, shows. */
+function sourceOf(object: object): object {
+  return mockObjects.get(object)?.source ?? object
+}
+
+export function selectMembers(where: string, subject: object): MemberDoubles {
+  const members = findMembers(subject)
+  if (members) return members
+  throw misuse(
+    `${where}: ${print(subject)} is not a double, and has none.\nIts calls are not recorded: use stub(), spy() or spyAll() on it first.`,
+  )
+}
+
+/** The same, for a feature that has to see each call as it is made. */
+export function interceptMembers(where: string, subject: object): MemberDoubles {
+  const members = selectMembers(where, subject)
+  checkInterceptable(where, members, members.pathOf)
+  checkReadable(where, members)
+  return members
+}
+
+/** Whether the subject stands for its members, and not for calls to itself alone. */
+export function isObjectOfDoubles(subject: unknown): subject is object {
+  if (isMockObject(subject)) return true
+  return (
+    isReference(subject) && !isStepDescription(subject) && !isNativeMock(subject) && !callees.has(subject)
+  )
 }
 
 /** Something that may group doubles, as `client.users` or a class's prototype does. */
 function isNamespace(value: unknown): value is object {
   return (
     isPlainObject(value) ||
+    isNativeMock(value) ||
     (typeof value === 'object' &&
       value !== null &&
       !Array.isArray(value) &&
@@ -83,17 +129,18 @@ function isNamespace(value: unknown): value is object {
 
 /** This test's calls that concern any of the subjects, in order. No subjects means every call. */
 export function selectCalls(where: string, subjects: readonly unknown[]): readonly CallRecord[] {
-  if (subjects.length === 0) return currentCalls()
-  const functions = new Set<AnyFunction>(currentCalls().map((record) => record.callee.fn))
-  const selectors = subjects.map((subject, i): Selector => {
-    const isStep =
-      isStepDescription(subject) ||
-      isNativeMock(subject) ||
-      (callees.has(subject as object) && !isMockObject(subject))
-    if (!isStep && isReference(subject)) return selectMembers(where, subject, (fn) => functions.add(fn))
-    const atoms = atomsOf(where, `subject ${i + 1}`, subject)
-    for (const { fn } of atoms) functions.add(fn)
-    return (record) => atoms.some((atom) => hasReached(atom, record) && concerns(atom, record))
+  if (subjects.length === 0) return allCalls()
+  const atoms: Atom[] = []
+  const objects: MemberDoubles[] = []
+  subjects.forEach((subject, i) => {
+    if (isObjectOfDoubles(subject)) objects.push(selectMembers(where, subject))
+    else atoms.push(...atomsOf(where, `subject ${i + 1}`, subject))
   })
-  return recordsOf(functions).filter((record) => selectors.some((selects) => selects(record)))
+  const records = readCalls(where, selectFunctions(atoms.map(({ fn }) => fn)), ...objects)
+  for (const atom of atoms) checkSettles(atom, records)
+  return records.filter(
+    (record) =>
+      objects.some(({ selects }) => selects(record)) ||
+      atoms.some((atom) => hasReached(atom, record) && concerns(atom, record)),
+  )
 }

@@ -1,5 +1,4 @@
 import { inside } from '../host/activity'
-import { isNativeMock } from '../host/native-mock'
 import { realTimers } from '../host/real-timers'
 import { failure, misuse } from '../report/errors'
 import { checkOptions, MILLISECONDS, wholeNumber } from '../report/options'
@@ -10,11 +9,12 @@ import { declaringScope } from '../scope/current'
 import { mustBeAwaited } from '../scope/problems'
 import { onEnd } from '../scope/scope'
 import { viewOf, type Call, type CallOf } from './calls'
-import { checkSettles, recordsOf } from './gate'
+import { checkSettles, recordsOf, whileNotingReads } from './gate'
 import { listCalls } from './history'
 import { ledgerOf } from './ledger'
 import { nearestCall } from './nearest-call'
-import type { CallRecord } from './record'
+import { isForeignMock, type CallRecord } from './record'
+import { mayBeLazy } from './settling'
 import { atomsOf, concerns, describeAtom, hasReached, type Atom, type Step } from './steps'
 
 export interface WaitOptions {
@@ -49,7 +49,7 @@ export function waitForCall(step: Step, options?: WaitOptions): Promise<Call> {
 function wait(atom: Atom, times: number, timeout: number, site: Site): Promise<Call> {
   const scope = declaringScope('waitForCall()')
   const { listeners } = ledgerOf(scope)
-  const records = (): CallRecord[] => recordsOf(new Set([atom.fn]))
+  const records = (): CallRecord[] => recordsOf('waitForCall()', [atom.fn])
   const matched = new Set<CallRecord>()
   const timers: ReturnType<typeof setTimeout>[] = []
   let waiting = true
@@ -76,21 +76,24 @@ function wait(atom: Atom, times: number, timeout: number, site: Site): Promise<C
         stop()
         resolve(viewOf(record))
       })
-    const lookBack = (): void => {
-      matched.clear()
-      const past = records()
-      if (atom.moment !== 'called') past.sort((a, b) => (a.settledOrder ?? 0) - (b.settledOrder ?? 0))
-      past.forEach(consider)
-      guarded(() => checkSettles(atom, past))
-    }
+    const lookBack = (isLastTime = false): void =>
+      guarded(() => {
+        matched.clear()
+        const past = records()
+        if (atom.moment !== 'called') past.sort((a, b) => (a.settledOrder ?? 0) - (b.settledOrder ?? 0))
+        past.forEach(consider)
+        // The code may yet await a thenable, and once a call has given a promise, a later one may settle.
+        const mayYetSettle = past.some(({ promise, value }) => promise ?? mayBeLazy(value))
+        if (waiting && (isLastTime || !mayYetSettle)) checkSettles(atom, past)
+      })
     const poll = (): void => {
       lookBack()
-      if (waiting && isNativeMock(atom.fn)) timers[1] = realTimers.setTimeout(poll, POLL_INTERVAL)
+      if (waiting && isForeignMock(atom.fn)) timers[1] = realTimers.setTimeout(poll, POLL_INTERVAL)
     }
     const giveUp = (): void => {
-      lookBack()
+      lookBack(true)
       guarded(() => {
-        throw timedOut(atom, records(), `${timeout} ms`, matched.size, times, site)
+        throw timedOut(atom, whileNotingReads(records), `${timeout} ms`, matched.size, times, site)
       })
     }
 
@@ -103,7 +106,7 @@ function wait(atom: Atom, times: number, timeout: number, site: Site): Promise<C
 
 function timedOut(
   atom: Atom,
-  records: CallRecord[],
+  [records, outerCallsNote]: [CallRecord[], () => string | undefined],
   after: string,
   found: number,
   times: number,
@@ -120,6 +123,7 @@ function timedOut(
     miss?.sentence,
     miss && runnerDiff(miss.actual, miss.expected),
     records.length > 0 && listCalls('What happened', records, miss ? [miss.record] : []),
+    outerCallsNote(),
   )
   return failure({ message, actual: miss?.actual, expected: miss?.expected }, site)
 }

@@ -1,3 +1,4 @@
+import { realTimers } from '../host/real-timers'
 import { enumerableKeys } from '../host/values'
 
 export interface Keys {
@@ -14,6 +15,9 @@ export function keysToShow(value: object): Keys {
   if (wide.has(value)) return wide.get(value)!
   const all = enumerableKeys(value)
   const keys = { first: all.slice(0, WIDE), total: all.length }
-  if (all.length > WIDE) wide.set(value, keys)
+  if (all.length <= WIDE) return keys
+  wide.set(value, keys)
+  // It is kept for this one message: the object may have changed by the next.
+  realTimers.queueMicrotask(() => wide.delete(value))
   return keys
 }

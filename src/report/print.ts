@@ -1,3 +1,4 @@
+import { invisibly } from '../host/activity'
 import {
   classNameOf,
   isAsymmetric,
@@ -21,7 +22,10 @@ export const FULL: PrintLimits = { depth: 8, items: 100, characters: 2000 }
 
 /** A value on one line, the same under every runner. It runs no getter and never throws. */
 export function print(value: unknown, limits: PrintLimits = BRIEF): string {
-  return clip(printAt(value, { limits, path: [], room: limits.characters }), limits.characters)
+  return clip(
+    invisibly(() => printAt(value, { limits, path: [], room: limits.characters })),
+    limits.characters,
+  )
 }
 
 /** Such as `Email.send("kim@example.com", 2)`. */
@@ -99,7 +103,20 @@ function printReference(value: Fields, printer: Printer): string {
   // Symbols are left out: those on Node's own objects differ from one version to the next.
   const { first, total } = keysToShow(value)
   const names = first.filter((key) => typeof key === 'string')
+  // An SDK's command keeps its input behind a stack of functions, which would use up a short line.
+  const isMachinery = (key: string): number =>
+    Number(holdsOnlyFunctions(Object.getOwnPropertyDescriptor(value, key)?.value))
+  if (name !== 'Object' && printer.limits === BRIEF) names.sort((a, b) => isMachinery(a) - isMachinery(b))
   return braces(list(names, total - first.length + names.length, (key) => `${printKey(key)}: ${field(key)}`))
+}
+
+function holdsOnlyFunctions(value: unknown): boolean {
+  if (!isObject(value) || mockObjects.has(value)) return typeof value === 'function'
+  const { first } = keysToShow(value)
+  return (
+    first.length > 0 &&
+    first.every((key) => typeof Object.getOwnPropertyDescriptor(value, key)?.value === 'function')
+  )
 }
 
 function printMatcher(matcher: Fields, printer: Printer): string {
@@ -119,6 +136,8 @@ export function isSmall(value: unknown): boolean {
   const fits = (item: unknown, depth: number): boolean => {
     if (typeof item === 'string') return item.length <= MAX_SMALL_TEXT
     if (!isObject(item)) return true
+    // A runner's diff or reporter would use it up.
+    if (/Iterator|Generator/.test(tagOf(item))) return false
     room -= Number(Array.isArray(item) ? item.length : ArrayBuffer.isView(item) ? item.byteLength : 0)
     if (room < 0 || depth > MAX_SMALL_DEPTH) return false
     const tag = tagOf(item)
@@ -138,7 +157,7 @@ export function isSmall(value: unknown): boolean {
 /** The value itself if it can cross to the reporter's process, and else its text. */
 export function portable(value: unknown): unknown {
   try {
-    if (isSmall(value) && JSON.stringify([value])) return value
+    if (isSmall(value) && invisibly(() => JSON.stringify([value]))) return value
   } catch {
     // Jest's workers send JSON, which has no BigInt.
   }

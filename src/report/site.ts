@@ -73,3 +73,18 @@ export function locate(site: Site | undefined): string | undefined {
 
 // Read at load, since a test may stub `process.cwd`.
 const workingFolder = toPath(globalThis.process?.cwd?.() ?? '')
+
+/** The functions on the stack above `entry`, as the engine knows them: a source map may give them other names. */
+export function callers(depth: number, entry: AnyFunction): { name: string; file: string }[] {
+  const { prepareStackTrace } = Errors
+  Errors.prepareStackTrace = (_error, frames) => frames
+  try {
+    const frames: unknown = here(depth, entry).stack
+    return (Array.isArray(frames) ? (frames as NodeJS.CallSite[]) : []).map((frame) => ({
+      name: frame.getFunctionName() ?? '',
+      file: frame.getFileName() ?? '',
+    }))
+  } finally {
+    Errors.prepareStackTrace = prepareStackTrace
+  }
+}

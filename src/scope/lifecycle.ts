@@ -1,6 +1,5 @@
 import { inside } from '../host/activity'
 import { host, nextOrder } from '../host/host'
-import { nextTurn } from '../host/real-timers'
 import { misuse } from '../report/errors'
 import { currentLane } from './current'
 import { takeFailedChecks, takeSwallowed } from './problems'
@@ -78,15 +77,19 @@ export interface Outcome {
 }
 
 /** Lets promise callbacks run first if the scope has work that may need only those to finish. */
-export function drain(scope: Scope): Promise<void> | undefined {
-  return scope.checks.some((check) => check.isUnderWay?.()) ? nextTurn() : undefined
+export function drain(scope: Scope): Promise<unknown> | undefined {
+  const waits = scope.checks.flatMap((check) => check.drain?.() ?? [])
+  return waits.length > 0 ? Promise.all(waits) : undefined
 }
 
 /** The first half of ending a scope. It uses up the checks, so it may be done ahead of `closeScope`. */
 export function verifyScope(scope: Scope, errors: readonly unknown[]): Error[] {
   return inside(verifyScope, () => {
     const swallowed = takeSwallowed(scope, errors)
-    const unmet = takeFailedChecks(scope, (check) => errors.length === 0 || check.evenIfFailed === true)
+    const unmet = takeFailedChecks(
+      scope,
+      (check) => !check.wasThrown && (errors.length === 0 || check.evenIfFailed === true),
+    )
     scope.checks = []
     return [...swallowed, ...unmet]
   })

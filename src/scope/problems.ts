@@ -81,20 +81,23 @@ function messagesOf(error: unknown, depth = 0): string[] {
   return [messageOf(error), ...(cause === undefined ? [] : messagesOf(cause, depth + 1))]
 }
 
-/** Runs the chosen checks, and forgets those that fail. */
+/** Runs the chosen checks. Those that fail are forgotten, unless they persist. */
 export function takeFailedChecks(scope: Scope, chosen: (check: Check) => boolean): Error[] {
   const problems: Error[] = []
   scope.checks = scope.checks.filter((check) => {
-    const problem = chosen(check) ? problemOf(check) : undefined
+    if (!chosen(check)) return true
+    const problem = problemOf(check)
     if (problem) problems.push(problem)
-    return !problem
+    if (check.persists) check.wasThrown = problem !== undefined
+    return !problem || check.persists
   })
   return problems
 }
 
 /**
  * Throws what would fail the test if it ended now: unmet expectations, and violations that the code caught.
- * What it throws is forgotten. Every scope does this by itself at its end.
+ * It throws a violation once, and an unmet expectation each time, so it can be polled. Every scope does this
+ * by itself at its end, for what has not been thrown yet.
  *
  * @example
  * gateway.authorize.expects(100)

@@ -18,8 +18,12 @@ export interface Check {
   problem(): Error | undefined
   /** It cannot be judged before the scope ends, so `verify()` passes over it. */
   readonly atEndOnly?: boolean
-  /** Whether it is about work that is running, and may finish once pending promise callbacks have run. */
-  isUnderWay?(): boolean
+  /** It is about a state, such as an unmet expectation, so `verify()` throws it for as long as that holds. */
+  readonly persists?: boolean
+  /** Set once `verify()` has thrown it. The end of the scope does not repeat it. */
+  wasThrown?: boolean
+  /** Waits for pending promise callbacks, if it is about running work that may need only those to finish. */
+  drain?(): Promise<void> | undefined
   /** It is a likely cause, not a consequence, so a test that has already failed is shown it too. */
   readonly evenIfFailed?: boolean
 }

@@ -17,12 +17,11 @@ const typedArray: object = Object.getPrototypeOf(Uint8Array.prototype)
 const elementType = getterOf<string | undefined>(typedArray, Symbol.toStringTag)
 const readTypedArray = viewReader(typedArray)
 const readDataView = viewReader(DataView.prototype)
-const bufferLength = getterOf<number>(ArrayBuffer.prototype, 'byteLength')
 
 /** The bytes of an `ArrayBuffer` or a view of one, not copied. A buffer that was transferred away has none. */
 export function bytesOf(value: object): Uint8Array {
   try {
-    if (!ArrayBuffer.isView(value)) return new Uint8Array(value as ArrayBuffer, 0, bufferLength.call(value))
+    if (!ArrayBuffer.isView(value)) return new Uint8Array(value as ArrayBuffer)
     return elementType.call(value) ? readTypedArray(value) : readDataView(value)
   } catch {
     return new Uint8Array()

@@ -8,6 +8,8 @@ import type { DataKind } from './data-kinds'
 export interface Budget {
   values: number
   bytes: number
+  /** Listing a million keys is slow, so a test does it once for an object, not at each call. */
+  readonly tooWide: Set<object>
 }
 
 export const VALUES_PER_CALL = 10_000
@@ -19,9 +21,6 @@ const NativeDate = (Date as { clock?: { _Date?: DateConstructor } }).clock?._Dat
 const { getTime } = NativeDate.prototype
 const mapSize = getOwnPropertyDescriptor(Map.prototype, 'size')!.get!
 const setSize = getOwnPropertyDescriptor(Set.prototype, 'size')!.get!
-
-/** Listing a million keys is slow, so it is done once for an object, not at each call. */
-const tooWide = new WeakSet<object>()
 
 function spend(room: Budget, values: number): boolean {
   if (values > room.values) return false
@@ -58,9 +57,9 @@ export function shallowCopy(
 // Spreading and slicing are several times faster than reading descriptors, but would run a getter.
 
 function copyFields(value: Fields, room: Budget, visit: (item: unknown) => void): object | undefined {
-  if (tooWide.has(value)) return undefined
+  if (room.tooWide.has(value)) return undefined
   const names = keys(value)
-  if (names.length > VALUES_PER_CALL) tooWide.add(value)
+  if (names.length > VALUES_PER_CALL) room.tooWide.add(value)
   if (!spend(room, names.length)) return undefined
   if (getOwnPropertySymbols(value).length > 0) return copyDescriptors(value, {}, visit)
   for (const name of names) if (getterOf.call(value, name)) return copyDescriptors(value, {}, visit)

@@ -12,7 +12,7 @@ const BYTES_PER_CALL = 1024 * 1024
 const SHORT_LIST = 16
 
 export function testBudget(): Budget {
-  return { values: 2_000_000, bytes: 64 * 1024 * 1024 }
+  return { values: 2_000_000, bytes: 64 * 1024 * 1024, tooWide: new Set() }
 }
 
 /** One object as it was, linked to the next. The first is the argument itself. */
@@ -39,7 +39,7 @@ export function snapshotArguments(
   if (setting === false) return undefined
   const values = Math.min(VALUES_PER_CALL, budget.values)
   const bytes = Math.min(BYTES_PER_CALL, budget.bytes)
-  const room = { values, bytes }
+  const room = { values, bytes, tooWide: budget.tooWide }
   const snapshots = args.map((arg) => snapshot(arg, room, setting === true ? undefined : setting))
   budget.values -= values - room.values
   budget.bytes -= bytes - room.bytes
@@ -82,9 +82,14 @@ function hasChanged({ original, kind, held }: Snapshot): boolean {
   return !now || !isSameCopy(kind, held, now)
 }
 
+/** Whether any object within the argument holds something else by now. */
+export function isStale(first: Snapshot): boolean {
+  return notesOf(first).some(hasChanged)
+}
+
 /** The original while it is unchanged, and a copy of what it was once it has changed. */
 export function valueAtCall(first: Snapshot): unknown {
-  if (!deepCopies.has(first) && notesOf(first).some(hasChanged)) deepCopies.set(first, deepCopy(first))
+  if (!deepCopies.has(first) && isStale(first)) deepCopies.set(first, deepCopy(first))
   return deepCopies.get(first) ?? first.original
 }
 

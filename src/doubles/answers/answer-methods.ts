@@ -1,14 +1,25 @@
 import { entryMethods } from '../../host/activity'
+import { realTimers } from '../../host/real-timers'
+import type { AnyFunction } from '../../host/values'
+import { ledgerOf, usageOf } from '../../ledger/ledger'
 import { misuse, warn } from '../../report/errors'
 import { checkOptions, checkValue, FUNCTION, MILLISECONDS, wholeNumber } from '../../report/options'
 import { here, isSameInvocation, locate, type Site } from '../../report/site'
-import { at } from '../../report/text'
-import { realTimers } from '../../host/real-timers'
-import type { AnyFunction } from '../../host/values'
+import { at, count } from '../../report/text'
 import { liveBehaviour, type Behaviour, type DoubleCore, type Respond, type Rule } from '../behaviour'
-import { callingBack, callingThrough, delayed, hanging, rejecting, running, throwing } from './responses'
 import type { AnswerOptions } from '../types'
 import { watchMember } from '../unused'
+import { callsSoFar } from './choose'
+import {
+  callingBack,
+  callingThrough,
+  delayed,
+  hanging,
+  rejecting,
+  resolving,
+  running,
+  throwing,
+} from './responses'
 
 /** What an answer method was called on: a double, or one of its rules or expectations. */
 export interface AnswerTarget {
@@ -28,6 +39,7 @@ export function addAnswer(
   method: string,
   options: AnswerOptions | undefined,
   respondWith: (delay: number | undefined) => Respond,
+  implementation?: AnyFunction,
 ): void {
   const where = `${method}()`
   checkOptions(where, options, OPTIONS)
@@ -41,8 +53,21 @@ export function addAnswer(
   }
   const respond = respondWith(delay)
   const behaviour = liveBehaviour(double, where)
+  const made = onCall === undefined ? 0 : callsSoFar(usageOf(ledgerOf(behaviour.scope), double), owner)
+  if (onCall !== undefined && onCall + (times ?? 1) - 1 <= made) {
+    warn(
+      `${where}: { onCall: ${onCall} } can never answer, since this test has made ${count(made, 'such call')} to ${double.name()} already.
+` + 'Give the answer before the calls, or use { times: 1 } for the next one.',
+    )
+  }
   const isLimited = times !== undefined || onCall !== undefined
-  behaviour.answers.push({ owner, respond, times: isLimited ? (times ?? 1) : undefined, onCall })
+  behaviour.answers.push({
+    owner,
+    respond,
+    times: isLimited ? (times ?? 1) : undefined,
+    onCall,
+    implementation,
+  })
   watchMember(behaviour)
   if (!isLimited) noteUnlimited(behaviour, owner, method)
 }
@@ -88,7 +113,7 @@ export function answerMethods(
     },
     resolves(value: unknown, options?: AnswerOptions) {
       return add(this, 'resolves', options, (delay) =>
-        delayed(() => (delay === undefined ? Promise.resolve(value) : value), delay),
+        delay === undefined ? resolving(value) : delayed(() => value, delay),
       )
     },
     throws(error: unknown, options?: AnswerOptions) {
@@ -99,7 +124,8 @@ export function answerMethods(
     },
     does(fn: AnyFunction, options?: AnswerOptions) {
       checkValue('does()', 'the answer', fn, FUNCTION)
-      return add(this, 'does', options, (delay) => delayed(running(fn), delay))
+      addAnswer(targetOf(this, 'does'), 'does', options, (delay) => delayed(running(fn), delay), fn)
+      return this
     },
     callsThrough(options?: AnswerOptions) {
       const { double } = targetOf(this, 'callsThrough')

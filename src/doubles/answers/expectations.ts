@@ -41,6 +41,7 @@ export function declareExpectation(behaviour: Behaviour, pattern: Pattern): Expe
   }
   behaviour.expectations.push(state)
   addCheck(scope, {
+    persists: true,
     problem() {
       if (!countsBind(scope) || (state.calls.length >= state.min && state.calls.length <= state.max))
         return undefined

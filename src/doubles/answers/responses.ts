@@ -1,12 +1,13 @@
 import { activity, inside, outside } from '../../host/activity'
 import { realTimers } from '../../host/real-timers'
-import { isObject, type AnyFunction } from '../../host/values'
+import { isConstructor, isObject, type AnyFunction } from '../../host/values'
 import { describeCall } from '../../ledger/events'
 import { recordSettling } from '../../ledger/ledger'
 import { violation } from '../../scope/problems'
 import { onEnd } from '../../scope/scope'
 import type { DoubleCore, Invocation, Respond } from '../behaviour'
-import { after } from './delay'
+import { after, holdBack } from './delay'
+import { newTargetFor } from './new-target'
 
 // What each kind of answer does with a call.
 
@@ -19,9 +20,9 @@ export function runReal(
   newTarget: AnyFunction | undefined,
 ): unknown {
   const real = double.real!()
-  return newTarget
-    ? construct(real, args, newTarget === double.fn ? real : newTarget)
-    : apply(real, thisArg, args)
+  // As the runners' own mocks may, a free-standing one may be called with `new` whatever it wraps.
+  if (!newTarget || (!double.placement && !isConstructor(real))) return apply(real, thisArg, args)
+  return construct(real, args, newTarget === double.fn ? real : newTarget)
 }
 
 export const callingThrough: Respond = ({ double, record, newTarget }) => {
@@ -35,8 +36,18 @@ export const callingThrough: Respond = ({ double, record, newTarget }) => {
   }
 }
 
-export const withoutAnswer: Respond = ({ double }) =>
-  double.isAsync ? Promise.resolve(double.otherwise) : double.otherwise
+export const withoutAnswer: Respond = (invocation) => {
+  const { otherwise, isAsync } = invocation.double
+  const value = otherwise?.(invocation)
+  return isAsync ? resolving(value)(invocation) : value
+}
+
+export function resolving(value: unknown): Respond {
+  return ({ record }) => {
+    if (!(isObject(value) && 'then' in value)) record.isSureToResolve = true
+    return Promise.resolve(value)
+  }
+}
 
 export function throwing(error: unknown): Respond {
   return () => {
@@ -45,11 +56,12 @@ export function throwing(error: unknown): Respond {
 }
 
 export function running(fn: AnyFunction): Respond {
-  const isClass = /^class\b/.test(Function.prototype.toString.call(fn))
-  return ({ record, newTarget }) =>
-    outside(() =>
-      newTarget && isClass ? construct(fn, record.rawArgs) : apply(fn, record.thisArg, record.rawArgs),
+  return ({ double, record, newTarget }) => {
+    const target = newTarget && isConstructor(fn) ? newTargetFor(fn, double, newTarget) : undefined
+    return outside(() =>
+      target ? construct(fn, record.rawArgs, target) : apply(fn, record.thisArg, record.rawArgs),
     )
+  }
 }
 
 export function delayed(respond: Respond, delay: number | undefined): Respond {
@@ -97,11 +109,13 @@ function isAbortSignal(value: unknown): value is AbortSignal {
 
 export const hanging: Respond = (invocation) =>
   ownRejection(invocation, (reject) => {
-    const { record, scope } = invocation
+    const { record, scope, ledger } = invocation
+    const letGo = holdBack(ledger)
     const signals = record.rawArgs.flatMap((arg) => [arg, isObject(arg) && arg.signal]).filter(isAbortSignal)
     const stopListening = (): void =>
       signals.forEach((signal) => signal.removeEventListener('abort', onAbort))
     const onAbort = (): void => {
+      letGo()
       stopListening()
       reject(signals.find((signal) => signal.aborted)?.reason)
     }

@@ -1,24 +1,42 @@
-import { inside } from '../../host/activity'
-import { callsTo, ledgerOf, usageOf } from '../../ledger/ledger'
-import type { CallRecord } from '../../ledger/record'
 import { valueAtCall } from '../../arguments/copy/snapshot'
-import { unsharedScope } from '../../scope/current'
+import { inside } from '../../host/activity'
+import { host } from '../../host/host'
 import { showingValues } from '../../host/values'
+import { checkReadable, selectFunctions } from '../../ledger/gate'
+import { ledgerOf, outerLedgers, usageOf, type Usage } from '../../ledger/ledger'
+import type { CallRecord } from '../../ledger/record'
+import { failure } from '../../report/errors'
+import { currentScope } from '../../scope/current'
+import { addCheck } from '../../scope/problems'
+import { onEnd, type Scope } from '../../scope/scope'
 import type { DoubleCore } from '../behaviour'
 import type { MockResult, MockSettledResult, MockState } from '../types'
 
 // The `mock` property, through which the runners' own matchers read a double.
 
-interface View {
+type Read = (record: CallRecord) => unknown
+
+/** One test's calls to one double, as the lists that `mock` has. Each list is made when it is first read. */
+interface View extends NonNullable<Usage['view']> {
+  readonly columns: Map<Read, unknown[]>
+  column(read: Read): unknown[]
+}
+
+/** The object that `mock` gives. It shows the running test's calls, unless it has been left behind with `frozen`. */
+export interface MockProperty {
   readonly state: MockState
-  append(record: CallRecord): void
+  frozen?: View
 }
 
 export function mockStateOf(double: DoubleCore): MockState {
-  const scope = unsharedScope('The ledger')
-  if (!scope) return createView([]).state
-  const usage = usageOf(ledgerOf(scope), double)
-  return ((usage.view ??= createView(callsTo(ledgerOf(scope), double))) as View).state
+  return (double.mockProperty ??= createProperty(double)).state
+}
+
+/** Call it before the calls are cleared. In Jest, a `mock` that was kept keeps the old calls. In Vitest it goes on. */
+export function beforeClearing(scope: Scope, double: DoubleCore): void {
+  if (!double.mockProperty || host.runner?.name === 'Vitest') return
+  double.mockProperty.frozen = viewIn(scope, double)
+  double.mockProperty = undefined
 }
 
 function resultOf(record: CallRecord): MockResult {
@@ -55,45 +73,99 @@ function settledResultOf(record: CallRecord): MockSettledResult {
 const shownResult = (record: CallRecord): MockResult => showingValues(resultOf(record))
 const shownSettledResult = (record: CallRecord): MockSettledResult => showingValues(settledResultOf(record))
 
-/** The arrays are live, as a native mock's are: one that a test has kept goes on growing. */
-function createView(records: CallRecord[]): View {
-  const columns = new Map<(record: CallRecord) => unknown, unknown[]>()
-  const column = <T>(read: (record: CallRecord) => T): T[] =>
-    inside(column, () => {
-      if (!columns.has(read)) columns.set(read, records.map(read))
-      return columns.get(read) as T[]
-    })
-  const contextOf = (record: CallRecord): unknown => record.instance ?? record.thisArg
-  const orderOf = (record: CallRecord): number => record.order
+// Two functions, since each stands for a list of its own.
+const contextOf: Read = (record) => record.instance ?? record.thisArg
+const instanceOf: Read = (record) => contextOf(record)
 
-  const state: MockState = {
-    get calls() {
-      return column(liveArguments)
+export const COLUMNS = {
+  calls: liveArguments,
+  results: shownResult,
+  settledResults: shownSettledResult,
+  contexts: contextOf,
+  instances: instanceOf,
+  invocationCallOrder: (record) => record.order,
+} satisfies Record<string, Read>
+
+function createProperty(double: DoubleCore): MockProperty {
+  const column = (read: Read): unknown[] => {
+    if (property.frozen) return property.frozen.column(read)
+    checkReadable(`${double.name()}.mock`, selectFunctions([double.fn]))
+    const scope = currentScope()
+    return scope ? viewIn(scope, double).column(read) : []
+  }
+  const state = {}
+  const define = (key: string, read: () => unknown, set?: (items: unknown[]) => void): void => {
+    const get = (): unknown => inside(get, read)
+    Object.defineProperty(state, key, { get, set, enumerable: true, configurable: true })
+  }
+  for (const [key, read] of Object.entries(COLUMNS))
+    define(
+      key,
+      () => column(read),
+      (items) => void column(read).splice(0, Infinity, ...items),
+    )
+  define('lastCall', () => column(liveArguments).at(-1))
+  // Vitest 3's `spyOn` takes over the answers of the mock that it covers, and asks for them here.
+  Object.defineProperty(state, '_state', {
+    value: () => ({ implementation: double.fn, onceImplementations: [] }),
+  })
+  const property: MockProperty = { state: showingValues(state) as MockState }
+  return property
+}
+
+/** The lists are live, as a native mock's are: one that a test has kept goes on growing. */
+export function viewIn(scope: Scope, double: DoubleCore): View {
+  const usage = usageOf(ledgerOf(scope), double)
+  if (usage.view) return usage.view as View
+  const { records } = usage
+  const columns = new Map<Read, unknown[]>()
+  const view: View = {
+    columns,
+    column(read) {
+      if (!columns.has(read)) columns.set(read, records.map(read))
+      if (read === COLUMNS.invocationCallOrder) watchForCopies(scope, double, view)
+      return columns.get(read)!
     },
-    get lastCall() {
-      return state.calls[records.length - 1]
-    },
-    get results() {
-      return column(shownResult)
-    },
-    get settledResults() {
-      return column(shownSettledResult)
-    },
-    get contexts() {
-      return records.map(contextOf)
-    },
-    get instances() {
-      return records.map(contextOf)
-    },
-    get invocationCallOrder() {
-      return column(orderOf)
+    append: (record) => columns.forEach((items, read) => items.push(read(record))),
+    noteInstance(record) {
+      for (const items of [columns.get(contextOf), columns.get(instanceOf)])
+        items?.splice(items.lastIndexOf(record.thisArg) >>> 0, 1, record.instance)
     },
   }
-  const append = (record: CallRecord): void => {
-    records.push(record)
-    columns.forEach((items, read) => items.push(read(record)))
+  if (!scope.concurrent && !scope.closed) borrowColumns(scope, double, view)
+  return (usage.view = view)
+}
+
+/** A list that `beforeAll` has kept would stay empty for ever, so it shows each test's calls while that runs. */
+function borrowColumns(scope: Scope, double: DoubleCore, { columns }: View): void {
+  const { records } = usageOf(ledgerOf(scope), double)
+  for (const { usage } of outerLedgers(scope)) {
+    for (const [read, items] of (usage.get(double)?.view as View | undefined)?.columns ?? []) {
+      if (columns.has(read)) continue
+      const theirs = items.splice(0, Infinity, ...records.map(read))
+      columns.set(read, items)
+      onEnd(scope.run, () => void items.splice(0, Infinity, ...theirs))
+    }
   }
-  return { state, append }
+}
+
+const watched = new WeakSet<View>()
+
+/** Vitest 4 copies a mock from an automocked prototype to each instance. The copy of a double only adds to its lists. */
+function watchForCopies(scope: Scope, double: DoubleCore, view: View): void {
+  if (watched.has(view) || double.placement || host.runner?.name !== 'Vitest') return
+  watched.add(view)
+  const { records } = usageOf(ledgerOf(scope), double)
+  const message = (): string =>
+    `${double.name()} is on the prototype of an automocked class, and Vitest gave an instance a copy that knows none of its answers.\n` +
+    'Leave the prototype as it is, and use mocked(Class.prototype).'
+  addCheck(scope.run, {
+    evenIfFailed: true,
+    problem: () =>
+      view.columns.get(COLUMNS.invocationCallOrder)!.length > records.length
+        ? failure({ message: message() })
+        : undefined,
+  })
 }
 
 /** An argument list whose items follow their snapshots, however long the list is kept. */

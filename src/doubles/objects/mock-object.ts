@@ -1,4 +1,4 @@
-import { activity, entryMethods, inside, outside } from '../../host/activity'
+import { entryMethods, outside } from '../../host/activity'
 import {
   findDescriptor,
   isMockObject,
@@ -7,14 +7,14 @@ import {
   mockObjects,
   type AnyFunction,
 } from '../../host/values'
-import { isPatched, preserveProperty } from '../../patch/patch'
+import { misuse } from '../../report/errors'
 import { currentScope } from '../../scope/current'
 import type { Scope } from '../../scope/scope'
-import { ScopeKey } from '../../scope/scope-key'
-import { behaviourIn, coreOf } from '../behaviour'
+import { behaviourIn, coreOf, isConfigured, type Respond } from '../behaviour'
 import { createDouble } from '../create'
 import { isOwnName } from '../double-methods'
-import { isProbe, isReadByPrinter } from './probes'
+import { dataProperty, ScopedProperties } from '../scoped-properties'
+import { isProbe, shownToRunner } from './probes'
 
 export interface MockSpec {
   readonly scope: Scope
@@ -24,6 +24,8 @@ export interface MockSpec {
   /** The prototype of the class that it is checked against. */
   readonly prototype?: object
   readonly otherwise?: unknown
+  /** Its methods return it when they have no answer. */
+  readonly chain?: boolean
   /** Its members have members of their own. */
   readonly deep?: boolean
   readonly parent?: object
@@ -49,59 +51,61 @@ function namedPrototype({ name, prototype }: MockSpec): object {
   })
 }
 
+/** What the mock's own `toString` and `toJSON` give until a test answers them. */
+const PRINTING = new Map<PropertyKey, (mock: object, spec: MockSpec) => unknown>([
+  ['toString', (_mock, { name }) => name],
+  ['toJSON', (mock) => ({ ...mock })],
+])
+
 function withMembers<T extends object>(target: T, spec: MockSpec): T {
+  const properties = new ScopedProperties(target, () => spec.name, spec.scope)
   const made = new Map<PropertyKey, object>()
   const absent = new Set<PropertyKey>()
   const isNested = typeof target === 'function'
-  const base: object = isNested ? Function.prototype : Object.prototype
-  const isOverridden = (key: PropertyKey): boolean =>
+  const isOwn = (key: PropertyKey): boolean => properties.descriptor(key) !== undefined
+  const isInClass = (key: PropertyKey): boolean =>
     key !== 'constructor' && lineage(spec.prototype ?? {}).some((owner) => Object.hasOwn(owner, key))
   const isBuiltIn = (key: PropertyKey): boolean =>
-    (key in base && !isOverridden(key)) ||
-    (isNested ? isOwnName(key) : Object.hasOwn(Object.getPrototypeOf(target), key))
+    isNested
+      ? key in Function.prototype || isOwnName(key)
+      : (key in Object.prototype && !isInClass(key)) || Object.hasOwn(Object.getPrototypeOf(target), key)
 
   const offers = (key: PropertyKey): boolean => {
+    if (absent.has(key)) return false
+    if (!isNested && PRINTING.has(key))
+      return key === 'toString' || isInClass(key) || (made.has(key) && hasAnswers(made.get(key)!))
     // Jest takes a function with `calls.all` for a Jasmine spy.
-    if (absent.has(key) || isProbe(key) || isBuiltIn(key) || (isNested && key === 'calls')) return false
+    if (isProbe(key) || isBuiltIn(key) || (isNested && key === 'calls')) return false
     return !spec.prototype || typeof findDescriptor(spec.prototype, key)?.value === 'function'
   }
   const member = (key: PropertyKey): object => {
     if (!made.has(key)) made.set(key, createMember(mock, spec, key))
     return made.get(key)!
   }
-  const isReal = (key: PropertyKey): boolean =>
-    Object.hasOwn(target, key) || (isBuiltIn(key) && !absent.has(key))
   /** Reading a member must not change what another test finds in a spread, so only configured ones are listed. */
   const isListed = (key: PropertyKey): boolean =>
-    !Object.hasOwn(target, key) &&
-    Object.isExtensible(target) &&
-    made.has(key) &&
-    isConfigured(made.get(key)!)
+    !isOwn(key) && Object.isExtensible(target) && made.has(key) && hasAnswers(made.get(key)!)
 
   const reading = entryMethods({
     get(_: T, key: PropertyKey, receiver: unknown) {
-      if (isReal(key)) return outside(() => Reflect.get(target, key, receiver))
-      if (key === 'toJSON' && isReadByPrinter()) return () => spec.name
-      return offers(key) ? member(key) : undefined
+      const shown = !isOwn(key) && shownToRunner(mock, key)
+      if (shown) return shown
+      if (!isOwn(key) && isMethodOfNativeMocks(key) && !isNested && !isInClass(key))
+        return refusing(spec.name, key)
+      if (!isOwn(key) && offers(key)) return member(key)
+      return isOwn(key) || (isBuiltIn(key) && !absent.has(key))
+        ? outside(() => properties.get(key, receiver))
+        : undefined
     },
-    has: (_: T, key: PropertyKey) => isReal(key) || offers(key),
-    ownKeys: () => [...Reflect.ownKeys(target), ...[...made.keys()].filter(isListed)] as string[],
+    has: (_: T, key: PropertyKey) => isOwn(key) || (isBuiltIn(key) && !absent.has(key)) || offers(key),
+    ownKeys: () => [...properties.keys(), ...[...made.keys()].filter(isListed)] as string[],
     getOwnPropertyDescriptor: (_: T, key: PropertyKey) =>
-      isListed(key) ? dataProperty(made.get(key)) : Reflect.getOwnPropertyDescriptor(target, key),
+      isListed(key) ? dataProperty(made.get(key)) : properties.descriptor(key),
   })
-  const mock: T = new Proxy(target, {
-    ...reading,
-    set(_, key, value, receiver) {
-      if (receiver !== mock || Object.getOwnPropertyDescriptor(target, key)?.set)
-        return Reflect.set(target, key, value, receiver)
-      // The class's own setters are not run, just as its methods are not.
-      return Reflect.defineProperty(mock, key, Object.hasOwn(target, key) ? { value } : dataProperty(value))
-    },
-    defineProperty: (_, key, descriptor) =>
-      beforeChange(mock, target, spec, key) && Reflect.defineProperty(target, key, descriptor),
-    deleteProperty: (_, key) => beforeChange(mock, target, spec, key) && Reflect.deleteProperty(target, key),
-  })
-  mockObjects.set(mock, { name: spec.name, parent: spec.parent })
+  const mock = new Proxy(target, { ...properties.traps(() => mock), ...reading }) as T
+  const memberAt = (key: PropertyKey): unknown =>
+    key === 'toJSON' && !isNested && !isOwn(key) ? member(key) : undefined
+  mockObjects.set(mock, { name: spec.name, parent: spec.parent, memberAt })
 
   for (const key of Reflect.ownKeys(spec.members ?? {})) {
     const given = Object.getOwnPropertyDescriptor(spec.members, key)!
@@ -112,30 +116,23 @@ function withMembers<T extends object>(target: T, spec: MockSpec): T {
   return mock
 }
 
-function dataProperty(value: unknown): PropertyDescriptor {
-  return { value, writable: true, enumerable: true, configurable: true }
-}
-
-function isConfigured(member: object): boolean {
+function hasAnswers(member: object): boolean {
   const behaviour = behaviourIn(currentScope(), coreOf(member)!)
-  if (behaviour && behaviour.answers.length + behaviour.rules.length + behaviour.expectations.length > 0)
-    return true
-  return isMockObject(member) && Object.keys(member).length > 0
+  return (behaviour && isConfigured(behaviour)) || (isMockObject(member) && Object.keys(member).length > 0)
 }
 
-const PRESERVED = new ScopeKey('preserved-members', () => new Map<object, Set<PropertyKey>>())
+function isMethodOfNativeMocks(key: PropertyKey): key is string {
+  return typeof key === 'string' && /^mock[A-Z]/.test(key) && isOwnName(key)
+}
 
-/** What a test assigns to an outer scope's mock ends with that test. Our own patches undo themselves. */
-function beforeChange(mock: object, target: object, { scope: home, name }: MockSpec, key: PropertyKey): true {
-  if (activity.entry) return true
-  return inside(beforeChange, () => {
-    const run = currentScope()?.run
-    if (!run || run === home.run || run.closed || isPatched(mock, key)) return true
-    const preserved = PRESERVED.own(run).get(target) ?? new Set<PropertyKey>()
-    if (!preserved.has(key)) preserveProperty(run, target, key, () => `${name}.${String(key)}`)
-    PRESERVED.own(run).set(target, preserved.add(key))
-    return true
-  })
+/** On a whole mock, `mockClear()` would be just another of its methods, and do nothing. */
+function refusing(name: string, method: string): AnyFunction {
+  return () => {
+    throw misuse(
+      `${name}.${method}() would do nothing: ${name} is an object of doubles, and not a double itself.\n` +
+        `Call it on a member, as in ${name}.send.${method}(). Each test starts with no calls anyway.`,
+    )
+  }
 }
 
 function nestedSpec(mock: object, spec: MockSpec, key: PropertyKey, members?: object): MockSpec {
@@ -144,16 +141,24 @@ function nestedSpec(mock: object, spec: MockSpec, key: PropertyKey, members?: ob
 
 function createMember(mock: object, spec: MockSpec, key: PropertyKey, members?: object): AnyFunction {
   const nested = nestedSpec(mock, spec, key, members)
+  const printing = typeof mock === 'object' ? PRINTING.get(key) : undefined
   return createDouble({
     scope: spec.scope,
     name: () => nested.name,
     fallback: spec.fallback,
     holder: mock,
-    otherwise: spec.otherwise,
+    otherwise: printing ? () => printing(mock, spec) : unanswered(mock, spec),
+    isQuiet: printing !== undefined,
     madeIn: spec.madeIn,
-    model: spec.prototype && findDescriptor(spec.prototype, key)!.value,
-    wrap: spec.deep ? (fn) => withMembers(fn, nested) : undefined,
+    model: spec.prototype && findDescriptor(spec.prototype, key)?.value,
+    wrap: spec.deep && !printing ? (fn) => withMembers(fn, nested) : undefined,
   }).fn
+}
+
+function unanswered(mock: object, { chain, otherwise }: MockSpec): Respond {
+  // A chain that starts on a transaction's handle stays on it.
+  return ({ record: { thisArg } }) =>
+    !chain ? otherwise : mockObjects.get(thisArg as object)?.source === mock ? thisArg : mock
 }
 
 function givenMember(mock: object, spec: MockSpec, key: PropertyKey, value: unknown): unknown {

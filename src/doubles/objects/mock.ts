@@ -1,12 +1,12 @@
-import { inside } from '../../host/activity'
 import { compareMocksByIdentity } from '../../arguments/equality'
+import { inside } from '../../host/activity'
+import { isObject, isPlainObject } from '../../host/values'
 import { misuse } from '../../report/errors'
-import { ANYTHING, checkOptions, checkValue, TEXT } from '../../report/options'
+import { ANYTHING, BOOLEAN, checkOptions, checkValue, TEXT } from '../../report/options'
 import { print } from '../../report/print'
 import { declaringScope, describeBody } from '../../scope/current'
-import { isObject, isPlainObject } from '../../host/values'
-import { createMockObject, type MockSpec } from './mock-object'
 import type { ClassOf, DeepMembers, DeepMock, FakeOptions, Members, Mock } from '../types'
+import { createMockObject, type MockSpec } from './mock-object'
 
 /** Reads `(nameOrClass?, members?, options?)`, where the first may be left out. */
 function create(kind: 'mock' | 'fake' | 'deepMock', args: unknown[]): object {
@@ -21,9 +21,15 @@ function create(kind: 'mock' | 'fake' | 'deepMock', args: unknown[]): object {
       `${where}: the members must be an object literal, but they are ${print(members)}. To watch a real object, use spyAll(object).`,
     )
   }
-  if (kind === 'fake') checkOptions(where, options, { otherwise: ANYTHING })
+  if (kind === 'fake') checkOptions(where, options, { otherwise: ANYTHING, chain: BOOLEAN })
   else if (options !== undefined)
     throw misuse(`${where} takes no options. For a default answer, use fake(name, members, { otherwise }).`)
+
+  const { otherwise, chain } = (options ?? {}) as FakeOptions
+  if (chain && otherwise !== undefined)
+    throw misuse(
+      `${where}: { chain } and { otherwise } both say what a method with no answer gives. Choose one.`,
+    )
 
   const spec: MockSpec = {
     scope: declaringScope(where),
@@ -32,7 +38,8 @@ function create(kind: 'mock' | 'fake' | 'deepMock', args: unknown[]): object {
     madeIn: describeBody(),
     members,
     prototype: Class?.prototype,
-    otherwise: (options as FakeOptions | undefined)?.otherwise,
+    otherwise,
+    chain,
     deep: kind === 'deepMock',
   }
   compareMocksByIdentity()

@@ -15,6 +15,7 @@ import type { Scope } from '../../scope/scope'
 import { ScopeKey } from '../../scope/scope-key'
 import { trackFailures, type Failures } from '../failures'
 import { createFake, keeperOf, scopeOfUse, strictly } from '../fake-object'
+import { trackRunning, type RunningWork } from '../running-work'
 import type { AnyPayloads, Sender } from '../types'
 
 interface Subscribe<Events> {
@@ -53,6 +54,7 @@ interface BusState {
   /** How many events have been delivered since the event loop last turned. */
   burst: number
   readonly failures: Failures<unknown>
+  readonly running: RunningWork
 }
 
 export const EVENT_TYPE: OptionRule = [
@@ -80,14 +82,15 @@ function limitReached(state: BusState): string | undefined {
 async function deliver(event: Event, subscriptions: readonly Subscription[], state: BusState): Promise<void> {
   const { type, payload } = event
   const running = subscriptions.map(({ handler, site }) => {
+    const what = (): string => `The subscriber to ${print(type)}${at(locate(site))}`
     const fail = (error: unknown): void =>
-      inside(fail, () =>
-        state.failures.add(error, error, `The subscriber to ${print(type)}${at(locate(site))} failed`),
-      )
+      inside(fail, () => state.failures.add(error, error, `${what()} failed`))
     try {
       const copy = copyData(payload)
       const result = outside(() => handler(copy, type))
-      return isThenable(result) ? Promise.resolve(result).catch(fail) : undefined
+      if (!isThenable(result)) return undefined
+      const finish = state.running.start(what, site)
+      return Promise.resolve(result).then(finish, (error: unknown) => (finish(), fail(error)))
     } catch (error) {
       return fail(error)
     }
@@ -115,6 +118,7 @@ export function eventBus(...args: unknown[]): object {
       isLooping: false,
       burst: 0,
       failures: trackFailures(keeper, 'bus.failed'),
+      running: trackRunning(keeper, 'bus.publish()'),
     }))
     // Like answers, subscriptions are inherited, and a test's changes to them end with it.
     const subscribers = new ScopeKey<Set<Subscription>>(undefined, (outer) => new Set(outer))

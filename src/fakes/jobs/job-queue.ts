@@ -18,7 +18,8 @@ import { declaringScope } from '../../scope/current'
 import type { Scope } from '../../scope/scope'
 import { ScopeKey } from '../../scope/scope-key'
 import { trackFailures } from '../failures'
-import { createFake, keeperOf, scopeOfUse, strictly } from '../fake-object'
+import { createFake, keeperOf, scopeOfRead, strictly } from '../fake-object'
+import { trackRunning } from '../running-work'
 import type { AnyPayloads, Job, Sender } from '../types'
 import { checkHandled, enqueue, performDue, viewOfJob, type Handlers, type Queue } from './job-runner'
 
@@ -53,7 +54,7 @@ const NAMES: OptionRule = [
 ]
 
 /** For each job queue, the way to the running test's jobs. */
-export const queues = shared('queues', () => new WeakMap<object, () => Queue>())
+export const queues = shared('queues', () => new WeakMap<object, (where: string) => Queue>())
 
 /**
  * An in-memory job queue. Its methods are doubles, and a job that fails also fails the test.
@@ -83,6 +84,7 @@ export function jobQueue(handlers: Handlers = {}): object {
       waiting: [],
       performed: [],
       failures: trackFailures(keeper, 'jobs.failed'),
+      running: trackRunning(keeper, 'jobs.perform()'),
       shift: undefined,
     }))
     const queueOf = (scope: Scope): Queue => states.own(keeperOf(home, scope))
@@ -114,7 +116,7 @@ export function jobQueue(handlers: Handlers = {}): object {
         failed: (scope) => queueOf(scope).failures.read().map(viewOfJob),
       },
     })
-    queues.set(jobs, () => queueOf(scopeOfUse(home)))
+    queues.set(jobs, (where) => queueOf(scopeOfRead(where, jobs, home)))
     return jobs
   })
 }

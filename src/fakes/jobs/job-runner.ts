@@ -1,13 +1,14 @@
-import { inside, outside } from '../../host/activity'
 import { copyData } from '../../arguments/copy/snapshot'
+import { inside, outside } from '../../host/activity'
+import { lineage, type AnyFunction } from '../../host/values'
 import { failure, misuse } from '../../report/errors'
 import { print } from '../../report/print'
 import { locate, type Site } from '../../report/site'
 import { at, count, lines, nearestWord } from '../../report/text'
 import { violation } from '../../scope/problems'
 import type { Scope } from '../../scope/scope'
-import { lineage, type AnyFunction } from '../../host/values'
 import type { Failures } from '../failures'
+import type { RunningWork } from '../running-work'
 import type { Job } from '../types'
 
 export type Handlers = Record<string, AnyFunction | undefined>
@@ -44,6 +45,7 @@ export interface Queue {
   readonly waiting: JobState[]
   readonly performed: JobState[]
   readonly failures: Failures<JobState>
+  readonly running: RunningWork
   shift: Shift | undefined
 }
 
@@ -159,6 +161,7 @@ export async function performDue(queue: Queue, scope: Scope, only: string[] | un
   try {
     for (let job = next(); job; job = next()) {
       const current = job
+      const finish = inside(next, () => queue.running.start(() => describeJob(current), current.site))
       try {
         const data = inside(next, () => copyData(current.data))
         await outside(() => queue.handlers[current.name]!(data))
@@ -166,6 +169,8 @@ export async function performDue(queue: Queue, scope: Scope, only: string[] | un
         inside(next, () => queue.performed.push(current))
       } catch (error) {
         inside(next, () => noteFailure(queue, current, error))
+      } finally {
+        finish()
       }
     }
   } finally {

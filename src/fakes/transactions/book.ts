@@ -13,6 +13,8 @@ export interface Transaction {
   /** It was opened by `begin()`, so it is no transaction at all if that call fails. */
   readonly byBegin: boolean
   readonly parent: Transaction | undefined
+  /** Its name, if SQL's `SAVEPOINT` made it. Such a one needs no end of its own. */
+  savepoint?: string
   readonly children: Transaction[]
   /** An open sibling that it was started in. As in a database, it is undone with that one if it ends first. */
   within: Transaction | undefined
@@ -95,14 +97,14 @@ export function open(book: Book, connection: Connection, start: CallRecord, byBe
   return transaction
 }
 
-/** A rollback takes open savepoints with it. A commit does not, so that they are reported as left open. */
+/** A rollback takes open savepoints with it. A commit takes only SQL's, so that the others are reported as left open. */
 export function close(transaction: Transaction, verdict: Verdict, by?: CallRecord): void {
   transaction.end = { verdict, by, granted: !by }
   // It has outlasted the sibling, so the two overlapped.
   while (transaction.within !== transaction.parent && transaction.within && !isOpen(transaction.within))
     transaction.within = transaction.within.parent
-  if (verdict === 'rolled back')
-    for (const child of transaction.children.filter(isOpen)) close(child, verdict)
+  for (const child of transaction.children.filter(isOpen))
+    if (verdict === 'rolled back' || child.savepoint !== undefined) close(child, verdict)
 }
 
 /** The transaction that keeps a query from lasting, if there is one. */

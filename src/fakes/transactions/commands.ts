@@ -26,9 +26,12 @@ import {
   foreignHandle,
   leftOpen,
   listOfQueries,
+  noSqlTransaction,
+  noSuchSavepoint,
   nothingToEnd,
   outsideTransaction,
 } from './messages'
+import type { SqlCommand } from './sql'
 
 // What each kind of call does to a test's transactions.
 
@@ -73,8 +76,9 @@ function start({ book, connection, invocation }: Request, by: 'begin' | 'handle'
   const transaction = open(book, connection, record, by === 'begin')
   addCheck(scope, {
     evenIfFailed: true,
+    persists: true,
     problem: () =>
-      isOpen(transaction)
+      isOpen(transaction) && transaction.savepoint === undefined
         ? failure({ message: leftOpen(transaction, by === 'function') }, record.site)
         : undefined,
   })
@@ -108,6 +112,31 @@ export function end(request: Request, name: 'commit' | 'rollback'): Transaction 
   }
   connection.commands.push({ name, record })
   return transaction
+}
+
+/** As in PostgreSQL, a `BEGIN` in a transaction does nothing, and `COMMIT` and `ROLLBACK` end all of it. */
+export function runSql(request: Request, command: SqlCommand): void {
+  const { connection, invocation } = request
+  const { record } = invocation
+  checkUsable(request)
+  const opened: Transaction[] = []
+  for (let link = currentOn(connection); link; link = link.parent) opened.push(link)
+  const outermost = opened.at(-1)
+
+  if (command.verb === 'begin') return void (outermost ?? start(request, 'begin'))
+  if ('chain' in command) {
+    if (!outermost) return command.verb === 'commit' ? refuse(request, noSqlTransaction(record)) : undefined
+    close(outermost, command.verb === 'commit' ? 'committed' : 'rolled back', record)
+    return void (command.chain && start(request, 'begin'))
+  }
+  if (!outermost) refuse(request, noSqlTransaction(record))
+  if (command.verb !== 'savepoint') {
+    const savepoint =
+      opened.find((link) => link.savepoint === command.name) ?? refuse(request, noSuchSavepoint(record))
+    close(savepoint, command.verb === 'release' ? 'committed' : 'rolled back', record)
+  }
+  // A savepoint that is rolled back to is still there.
+  if (command.verb !== 'release') start(request, 'begin').savepoint = command.name
 }
 
 /** The answer to `transaction(…)`. Options may stand before or after the function, as each ORM has it. */

@@ -1,11 +1,12 @@
 import { inside } from '../../host/activity'
 import { viewOf, type Call } from '../../ledger/calls'
-import { currentCalls } from '../../ledger/ledger'
+import { allCalls } from '../../ledger/gate'
 import type { CallRecord } from '../../ledger/record'
+import { interceptMembers } from '../../ledger/subjects'
 import { misuse } from '../../report/errors'
 import { print } from '../../report/print'
 import { currentScope } from '../../scope/current'
-import { hasFailed } from '../outcome'
+import { hasFailed, isUnfinished } from '../outcome'
 import { obstacleTo, type Book } from './book'
 import { bookOf } from './commands'
 import { isTransactional } from './transactional'
@@ -13,7 +14,10 @@ import { isTransactional } from './transactional'
 /** The running test's book for the subject. Anything else is refused, since nothing of it could have lasted. */
 export function currentBook(where: string, subject: unknown): Book {
   const scope = currentScope()
-  if (isTransactional(scope, subject)) return bookOf(scope!, subject)
+  if (isTransactional(scope, subject)) {
+    interceptMembers(where, subject)
+    return bookOf(scope!, subject)
+  }
   throw misuse(
     `${where}: ${print(subject)} is not transactional.\n` +
       'Pass the object that transactional() returned, not a handle or a member, while its scope is open.',
@@ -22,16 +26,18 @@ export function currentBook(where: string, subject: unknown): Book {
 
 /** The book's queries that are in the ledger, in order. */
 export function queriesOf({ queries }: Book): CallRecord[] {
-  return currentCalls().filter((record) => queries.has(record))
+  return allCalls().filter((record) => queries.has(record))
 }
 
 export function lastingCalls(book: Book): CallRecord[] {
-  return queriesOf(book).filter((record) => !hasFailed(record) && !obstacleTo(book.queries.get(record)))
+  return queriesOf(book).filter(
+    (record) => !hasFailed(record) && !isUnfinished(record) && !obstacleTo(book.queries.get(record)),
+  )
 }
 
 /**
- * This test's calls to a transactional object that lasted, in the order they were made. Failed calls are left
- * out, and so are `transaction`, `begin`, `commit` and `rollback`.
+ * This test's calls to a transactional object that lasted, in the order they were made. Failed and unfinished
+ * calls are left out, and so are `transaction`, `begin`, `commit` and `rollback`.
  *
  * @example
  * expect(committed(db).map((entry) => entry.name)).toEqual(['db.debit', 'db.credit'])

@@ -1,6 +1,6 @@
 import { compareMocksByIdentity } from '../../arguments/equality'
 import { isOwnName } from '../../doubles/double-methods'
-import { isReadByPrinter } from '../../doubles/objects/probes'
+import { shownToRunner } from '../../doubles/objects/probes'
 import { entryMethods, outside } from '../../host/activity'
 import { shared } from '../../host/shared'
 import {
@@ -12,7 +12,7 @@ import {
   type AnyFunction,
 } from '../../host/values'
 import { callees, type CallRecord } from '../../ledger/record'
-import { selectMembers } from '../../ledger/subjects'
+import { findMembers } from '../../ledger/subjects'
 import type { Connection } from './book'
 
 const { apply, deleteProperty, get, set } = Reflect
@@ -55,12 +55,7 @@ function needsItself(object: object): boolean {
 
 function holdsDoubles(value: unknown): value is object {
   if (callees.has(value as object) || isMockObject(value)) return true
-  if (!isObject(value) || Array.isArray(value)) return false
-  try {
-    return Boolean(selectMembers('', value))
-  } catch {
-    return false
-  }
+  return isObject(value) && !Array.isArray(value) && findMembers(value) !== undefined
 }
 
 /** A view of the object whose calls, at any depth, go to the object's doubles and count as the connection's. */
@@ -92,7 +87,8 @@ export function createHandle(connection: Connection): object {
     entryMethods({
       get(_: object, key: PropertyKey, view: object) {
         const name = mockObjects.get(view)?.name
-        if (name && (key === CHAI_INSPECT || (key === 'toJSON' && isReadByPrinter()))) return () => name
+        const shown = name && key === CHAI_INSPECT ? () => name : shownToRunner(view, key)
+        if (shown) return shown
         const value = passOn(findDescriptor(source, key)?.get, connection, () => get(source, key))
         const isOurs =
           callees.has(source) && (isOwnName(key) || key in Function.prototype) && !Object.hasOwn(source, key)

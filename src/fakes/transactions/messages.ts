@@ -57,6 +57,20 @@ export function nothingToEnd(record: CallRecord): string {
   )
 }
 
+export function noSqlTransaction(record: CallRecord): string {
+  return lines(
+    `${callAt(record)} was called with no transaction open on that object.`,
+    'Was BEGIN sent first, on the same object, and as the whole of the first argument?',
+  )
+}
+
+export function noSuchSavepoint(record: CallRecord): string {
+  return lines(
+    `${callAt(record)} names a savepoint that is not open.`,
+    'Is it misspelt, or has it been released already?',
+  )
+}
+
 export function listOfQueries(record: CallRecord): string {
   return lines(
     `${record.label.name()}${at(locate(record.site))} was given a list of queries.\nA double runs each as it is called, before the transaction begins, so they cannot be rolled back.`,

@@ -14,8 +14,8 @@ import { holdPlacement } from '../../doubles/placement'
 import { inside } from '../../host/activity'
 import { shared } from '../../host/shared'
 import type { AnyFunction, Fields } from '../../host/values'
-import { createRecord, type Callee, type CallRecord } from '../../ledger/record'
-import { selectMembers, type Selector } from '../../ledger/subjects'
+import type { Callee, CallRecord } from '../../ledger/record'
+import { findMembers, interceptMembers, selectMembers, type MemberDoubles } from '../../ledger/subjects'
 import { applyPatch, holding, type Patch } from '../../patch/patch'
 import { memberName, spellingOf } from '../../patch/target-name'
 import { unpatchable } from '../../patch/unpatchable'
@@ -25,8 +25,9 @@ import { allOrNothing } from '../../scope/lifecycle'
 import type { Scope } from '../../scope/scope'
 import { ScopeKey } from '../../scope/scope-key'
 import type { Transaction } from './book'
-import { begin, bookOf, checkUsable, end, query, transact, type Request } from './commands'
+import { begin, bookOf, checkUsable, end, query, runSql, transact, type Request } from './commands'
 import { connectionOf, endPassing } from './handle'
+import { parseSql, runsSql } from './sql'
 import type { Transactional, TransactionalOptions } from './types'
 
 type Role = 'transaction' | 'begin' | 'commit' | 'rollback'
@@ -36,9 +37,9 @@ interface Database {
   readonly object: object
   readonly allowsOutside: boolean
   readonly roles: Map<Callee, Role>
-  /** The doubles that `isMember` is up to date for. */
+  /** The doubles that `members` is up to date for. */
   readonly seen: WeakSet<Callee>
-  isMember: Selector
+  members: MemberDoubles
 }
 
 const WHERE = 'transactional()'
@@ -74,31 +75,25 @@ export function isTransactional(scope: Scope | undefined, object: unknown): obje
   return DATABASES.nearest(scope)?.has(object) === true
 }
 
-/** A query builder is called itself, as in sql(text). */
-function membersOf(object: object): Selector {
-  const isMember = selectMembers(WHERE, object)
-  return (record) => record.callee.fn === object || isMember(record)
-}
-
 /** Whether a call to `fn` on the object would be one of its queries. */
 export function isQuery(object: object, fn: AnyFunction): boolean {
   const callee = coreOf(fn)
   const { roles } = DATABASES.nearest(currentScope())!.get(object)!
   if (!callee || roles.has(callee)) return false
-  return membersOf(object)(createRecord(callee, callee, [], object))
+  return selectMembers(WHERE, object).covers(callee)
 }
 
-function keepAnswer({ answers }: Behaviour): void {
-  if (!answers.includes(ANSWER)) answers.unshift(ANSWER)
+function keepAnswer(behaviour: Behaviour): void {
+  if (!behaviour.answers.includes(ANSWER)) behaviour.answers = [ANSWER, ...behaviour.answers]
 }
 
 function belongsTo(database: Database, record: CallRecord): boolean {
-  if (database.isMember(record)) return true
+  if (database.members.selects(record)) return true
   if (database.seen.has(record.callee)) return false
   // It may have been assigned to the object since.
   database.seen.add(record.callee)
-  database.isMember = membersOf(database.object)
-  return database.isMember(record)
+  database.members = findMembers(database.object) ?? database.members
+  return database.members.selects(record)
 }
 
 function observe(invocation: Invocation): undefined {
@@ -113,7 +108,9 @@ function observe(invocation: Invocation): undefined {
     const book = bookOf(scope, object)
     const request = { invocation, book, connection: onHandle ? handle : book.own }
     if (!role) {
-      query(request, database.allowsOutside)
+      const command = parseSql(record.rawArgs[0])
+      if (command && runsSql(double, [record.thisArg, object])) runSql(request, command)
+      else query(request, database.allowsOutside)
       continue
     }
     // A `mockReset()` takes every answer, and ours is not the user's to lose.
@@ -166,7 +163,7 @@ export function transactional(object: object, options?: TransactionalOptions<str
     checkValue(WHERE, 'the first argument', object, TARGET)
     checkOptions(WHERE, options, { method: METHOD, outside: oneOf('commit', 'fail') })
     const scope = declaringScope(WHERE)
-    const isMember = membersOf(object)
+    const members = interceptMembers(WHERE, object)
     const names: Record<string, Role> = { begin: 'begin', commit: 'commit', rollback: 'rollback' }
     names[options?.method ?? 'transaction'] = 'transaction'
     const commands = allOrNothing(scope, () =>
@@ -180,7 +177,7 @@ export function transactional(object: object, options?: TransactionalOptions<str
       allowsOutside: options?.outside !== 'fail',
       roles: new Map([...(databases.get(object)?.roles ?? []), ...commands]),
       seen: new WeakSet(),
-      isMember,
+      members,
     })
     return object
   })

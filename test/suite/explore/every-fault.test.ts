@@ -262,7 +262,9 @@ describe('misuse', () => {
     expect(await breaking()).toContain('run.breaks() needs the doubles to break')
     expect(await breaking({ save() {} })).toContain('is not a double, and has none')
     expect(await breaking(undefined)).toContain('subject 1 is undefined, which is not a double')
-    expect(await breaking(runner.fn())).toContain("is the runner's mock, which we cannot make fail")
+    expect(await breaking(runner.fn())).toContain(
+      "is the runner's mock, whose calls callbook can neither follow nor make fail",
+    )
     expect(await breaking(resolved(stub()))).toContain('resolved(…) means nothing here')
   })
 

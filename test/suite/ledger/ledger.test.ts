@@ -300,6 +300,6 @@ describe('waitForCall()', () => {
     send()
     expect(() => waitForCall(anyOrder(send, send))).toThrow('use Promise.all')
     expect(() => waitForCall(() => {})).toThrow('not a double')
-    await expect(waitForCall(resolved(send))).rejects.toThrow('needs a native promise')
+    await expect(waitForCall(resolved(send))).rejects.toThrow('needs a promise')
   })
 })

@@ -126,3 +126,54 @@ describe('toChangeValue', () => {
     expect(failureOf(misuse)).toContain(message)
   })
 })
+
+describe('toChangeValue sees hidden state, or throws', () => {
+  class Account {
+    id = 1
+    #cents: number
+    constructor(cents = 0) {
+      this.#cents = cents
+    }
+    get cents() {
+      return this.#cents
+    }
+    get owner(): string {
+      throw new Error('not loaded')
+    }
+    deposit() {
+      this.#cents++
+    }
+  }
+
+  test('through the getters of an instance that has fields too', () => {
+    const account = new Account()
+    expect(() => account.deposit()).toChangeValue(() => ({ account }))
+    expect(() => account.deposit()).toChangeValue(() => new Account(account.cents))
+    expect(() => {}).not.toChangeValue(() => account)
+  })
+
+  test('in bytes', () => {
+    const bytes = new Uint8Array(2)
+    for (const value of [bytes.buffer, new DataView(bytes.buffer)]) {
+      expect(() => bytes[1]++).toChangeValue(() => ({ value }))
+      expect(() => {}).not.toChangeValue(() => ({ value }))
+    }
+  })
+
+  test('not in an iterator, which it does not use up', () => {
+    const state = { rows: [1, 2].values(), count: 0 }
+    expect(() => expect(() => state.rows.next()).not.toChangeValue(() => state)).toThrow('an iterator')
+    expect(() => expect(() => {}).toChangeValue(() => [1].values())).toThrow('an iterator')
+    expect(() => state.count++).toChangeValue(() => state)
+    expect([...state.rows]).toEqual([2])
+  })
+
+  test('not behind getters without end', () => {
+    class Day {
+      get next() {
+        return new Day()
+      }
+    }
+    expect(() => expect(() => {}).not.toChangeValue(() => new Day())).toThrow('without end')
+  })
+})

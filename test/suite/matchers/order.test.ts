@@ -278,7 +278,7 @@ describe('a misused matcher throws, under not too', () => {
     [
       'a call that gave no promise',
       (e) => (a(), e([resolved(a)]).toHaveBeenCalledInOrder()),
-      'needs a native promise, but the call returned undefined',
+      'needs a promise, but the call returned undefined',
     ],
     ['the settling of a native mock', (e) => e([resolved(runner.fn())]), 'does not record when it settles'],
     ['an expectation', (e) => e([a.expects().never()]).toHaveBeenCalledInOrder(), 'with inOrder(…)'],

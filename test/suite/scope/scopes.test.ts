@@ -1,4 +1,17 @@
-import { calls, configure, fake, fileScope, mock, replace, scope, spy, stub, verify } from 'callbook'
+import {
+  fake,
+  transactional,
+  calls,
+  configure,
+  fake,
+  fileScope,
+  mock,
+  replace,
+  scope,
+  spy,
+  stub,
+  verify,
+} from 'callbook'
 import { asyncFailureOf, errorOf, failureOf, lineOf, nextTurn, swallow, textOf } from '../support'
 
 // Each pair of tests below does the same thing twice, so that whichever runs second shows a leak from the other.
@@ -306,7 +319,7 @@ describe('a double whose scope has ended', () => {
 })
 
 describe('verify()', () => {
-  test('throws what is pending, and then forgets it', () => {
+  test('throws a violation once, and an unmet expectation until it is met', () => {
     const gateway = mock<any>('gateway')
     gateway.pay.expects()
     swallow(() => gateway.refund())
@@ -315,7 +328,25 @@ describe('verify()', () => {
         /2 problems[^]*Unexpected call: gateway.refund[^]*Unmet expectation: gateway.pay/,
       ),
     )
+    expect(verify).toThrow(/^Unmet expectation: gateway.pay/)
+    gateway.pay()
     expect(verify).not.toThrow()
+  })
+
+  test('throws an open transaction each time, and the end of the scope does not repeat it', () => {
+    const db = transactional(fake<object>('db'))
+    db.begin()
+    expect(verify).toThrow('left open')
+    expect(verify).toThrow('left open')
+  })
+
+  test('leaves an expectation that it has not thrown to the end of the scope', () => {
+    const message = failureOf(() => {
+      const pay = stub('pay').expects().atLeast(0)
+      verify()
+      pay.atLeast(1)
+    })
+    expect(message).toMatch(/^Unmet expectation/)
   })
 
   test('leaves a met expectation in force', () => {

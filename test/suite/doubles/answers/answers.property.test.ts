@@ -111,6 +111,8 @@ test('answers and expectations are chosen as the model chooses them', () => {
     expect(actual(kind, script)).toEqual(expected)
     if (expected.at(-1) === 'passed') passed++
   })
+  // An answer for a call that is over only warns.
+  stub(console, 'warn')
   fc.assert(property, { seed: 20_263, numRuns: 2000 })
   expect(passed).toBeGreaterThan(500)
   expect(passed).toBeLessThan(1500)

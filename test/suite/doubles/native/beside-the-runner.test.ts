@@ -1,4 +1,4 @@
-import { calls, spy, stub } from 'callbook'
+import { calls, scope, spy, stub } from 'callbook'
 import { failureOf, isJest, runner, swallow } from '../../support'
 
 const error = new Error('down')
@@ -117,6 +117,7 @@ describe("the runner's methods", () => {
 })
 
 test("the runner's clear, reset and restore do not reach a double, nor disturb the order", () => {
+  stub(console, 'warn')
   const [a, b] = [stub().returns(1), stub()]
   a()
   runner.clearAllMocks()
@@ -133,4 +134,160 @@ test('a spy over a native mock keeps its own calls and answers', () => {
   const ours = spy(native).mockReturnValueOnce('ours')
   expect([ours(), ours()]).toEqual(['ours', 'native'])
   expect([ours.mock.calls.length, native.mock.calls.length]).toEqual([2, 2])
+})
+
+describe('clearAllMocks and its siblings', () => {
+  test.each(['clearAllMocks', 'resetAllMocks', 'restoreAllMocks'] as const)(
+    '%s in a body warns once when an older call is read',
+    (method) => {
+      const warn = stub(console, 'warn')
+      const render = stub('render')
+      render()
+      runner[method]()
+      render()
+      expect([render.mock.calls.length, calls(render).length]).toEqual([2, 2])
+      expect(warn).toHaveBeenCalledTimes(1)
+      expect(warn).toHaveBeenCalledWith(
+        expect.stringMatching(/render still has the calls[^]*render.mockClear\(\)/),
+      )
+    },
+  )
+
+  test.each([14, 15, 16, 17])('are noticed after %i calls', (count) => {
+    const warn = stub(console, 'warn')
+    const render = stub('render')
+    for (let i = 0; i < count; i++) render()
+    expect(render).toHaveBeenCalled()
+    expect(warn).not.toHaveBeenCalled()
+    runner.clearAllMocks()
+    expect(render).toHaveBeenCalled()
+    expect(warn).toHaveBeenCalled()
+  })
+
+  test('say nothing of a double that had no call then, or has been cleared', () => {
+    const warn = stub(console, 'warn')
+    const [early, late] = [stub('early'), stub('late')]
+    early()
+    runner.clearAllMocks()
+    late()
+    early.mockClear()
+    expect([early.mock.calls, late.mock.calls]).toEqual([[], [[]]])
+    expect(warn).not.toHaveBeenCalled()
+  })
+
+  describe('in a hook', () => {
+    const render = stub('render')
+    beforeEach(() => {
+      render()
+      runner.clearAllMocks()
+    })
+    test('say nothing', () => {
+      const warn = stub(console, 'warn')
+      expect(render).toHaveBeenCalledTimes(1)
+      expect(warn).not.toHaveBeenCalled()
+    })
+  })
+})
+
+describe('a mock property that was kept', () => {
+  test("behaves after mockClear as this runner's does", () => {
+    const lengths = [stub(), runner.fn()].map((fn: any) => {
+      const kept = fn.mock
+      fn(1)
+      fn.mockClear()
+      fn(2)
+      fn(3)
+      return [kept.calls.length, fn.mock.calls.length]
+    })
+    expect(lengths[0]).toEqual(lengths[1])
+  })
+
+  test('follows a list that the test has emptied or replaced', () => {
+    const log: any = stub('log')
+    log(1)
+    log.mock.calls.length = 0
+    expect(log.mock.lastCall).toBeUndefined()
+    log(2)
+    expect(log.mock.lastCall).toEqual([2])
+    log.mock.calls = []
+    expect(log).not.toHaveBeenCalled()
+  })
+
+  test('has live lists of contexts and instances', () => {
+    const Pool: any = stub('Pool').returns({ size: 1 })
+    const { instances, contexts } = Pool.mock
+    const pool = new Pool()
+    expect([instances[0], contexts[0]]).toEqual([pool, pool])
+  })
+
+  describe('from beforeAll', () => {
+    const send = stub('send')
+    let state: any, list: unknown[]
+    beforeAll(() => void (list = (state = send.mock).calls))
+    test.each([1, 2])("shows the running test's calls: %i", (n) => {
+      send(n)
+      expect([state.calls, list]).toEqual([[[n]], [[n]]])
+    })
+  })
+})
+
+test('mockThrow and its Once form throw', () => {
+  const read = stub().mockThrow(error).mockThrowOnce(new Error('first'))
+  expect(read).toThrow('first')
+  expect(read).toThrow('down')
+})
+
+describe('withImplementation', () => {
+  test('goes before every answer while its callback runs, and spends none', () => {
+    const rate = stub().returns(1).returns(0, { times: 1 })
+    rate.withImplementation(
+      () => 2,
+      () => expect([rate(), rate.getMockImplementation()!()]).toEqual([2, 2]),
+    )
+    expect([rate(), rate()]).toEqual([0, 1])
+  })
+
+  test('lasts for an async callback, still counts expectations, and ends when that fails', async () => {
+    const rate = stub().returns(1)
+    rate.expects('a')
+    const callback = async () => {
+      await null
+      expect(rate('a')).toBe(2)
+      throw error
+    }
+    await expect(rate.withImplementation(() => 2, callback)).rejects.toBe(error)
+    expect(() => rate.withImplementation(() => 3, stub().throws(error))).toThrow(error)
+    expect(
+      await rate.withImplementation(
+        () => 4,
+        async () => {},
+      ),
+    ).toBe(rate)
+    expect(rate()).toBe(1)
+  })
+})
+
+test('getMockImplementation gives the default answer as a function, and records nothing', () => {
+  const [first, rest] = [() => 'first', () => 'rest']
+  const given = [stub(), runner.fn()].map((fn: any) =>
+    fn.mockImplementation(rest).mockImplementationOnce(first).getMockImplementation(),
+  )
+  expect(given[0]).toBe(given[1])
+  const five = stub().returns(5)
+  expect([five.getMockImplementation()!(), five.mock.calls]).toEqual([5, []])
+  expect([stub().getMockImplementation(), spy(rest).getMockImplementation()]).toEqual([undefined, rest])
+})
+
+test("the runner's spyOn works over a double", () => {
+  const dice = { roll: () => 4 }
+  const real = dice.roll
+  scope(() => {
+    stub(dice, 'roll').returns(5)
+    const theirs = runner.spyOn(dice, 'roll')
+    expect(dice.roll()).toBe(5)
+    theirs.mockReturnValue(6)
+    expect(dice.roll()).toBe(6)
+  })
+  runner.restoreAllMocks()
+  expect(dice.roll).toBe(real)
 })
