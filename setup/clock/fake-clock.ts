@@ -1,58 +1,57 @@
-import type { FakeClock, SavedTime } from '../../src/host/fake-timers'
+import { wrappedCallbacks, type FakeClock, type SavedTime } from '../../src/host/fake-timers'
 import { realTimers } from '../../src/host/real-timers'
 import { shared } from '../../src/host/shared'
-import type { AnyFunction } from '../../src/host/values'
+import {
+  checkCount,
+  checkParts,
+  FIRST_FAKE_ID,
+  isInstalled,
+  isMap,
+  missingPart,
+  timersOf,
+  type NativeClock,
+} from './native-clock'
 
-// Both runners fake time with @sinonjs/fake-timers (10 to 15). This is the only file that knows its insides.
-
-interface NativeTimer {
-  readonly id: number
-  readonly func: AnyFunction
-  readonly interval?: number
-  callAt: number
-  createdAt: number
-  order?: number
-}
-
-type NativeClock = {
-  now: number
-  /** What it has replaced. Uninstalling empties it. */
-  methods: string[]
-  /** A map and a heap since 15.2, and an object before. */
-  timers?: Map<number, NativeTimer> | Record<number, NativeTimer>
-  timerHeap?: { peek(): NativeTimer | undefined; push(timer: NativeTimer): void }
-  /** Faked `nextTick` and `queueMicrotask` callbacks. */
-  jobs?: unknown[]
-  duringTick?: boolean
-  performance: { now(): number }
-  tickMode?: object
-  setTickMode?(mode: object): void
-  attachedInterval?: ReturnType<typeof setInterval>
-  next(): void
-  tick(milliseconds: number): void
-  runMicrotasks(): void
-  reset(): void
-  setSystemTime(time: number): void
-  uninstall(): unknown
-}
-
-const FIRST_FAKE_ID = 1e12
 const AUTO_ADVANCE_STEP = 20
 
-const adapters = shared('fake-clocks', () => new WeakMap<NativeClock, FakeClock>())
+const known = shared<{ readonly adapters: WeakMap<NativeClock, FakeClock>; ours?: NativeClock }>(
+  'fake-clocks',
+  () => ({ adapters: new WeakMap() }),
+)
 
-/** The fake clock that is on. `turnOff` and `isOurs` count only the first time that it is found. */
-export function findFakeClock(turnOff: () => void, isOurs: boolean): FakeClock | undefined {
-  const native = [Date, setTimeout, setInterval, performance]
-    .map((global) => (global as { clock?: NativeClock }).clock)
-    .find((clock) => clock?.methods?.length)
-  if (!native) return undefined
-  if (!adapters.has(native)) {
-    // `performance.now` stops where it is, instead of going back to 0.
-    if (isOurs) setTimes(native, native.now, Math.ceil(realTimers.now()))
-    adapters.set(native, adapt(native, turnOff, isOurs))
+function installedClock(): NativeClock | undefined {
+  const marked = [Date, setTimeout, setInterval, performance].map(
+    (global) => (global as { clock?: NativeClock }).clock,
+  )
+  return [known.ours, ...marked].find((clock) => clock && isInstalled(clock))
+}
+
+/** The fake clock that is on, whoever turned it on. */
+export function findFakeClock(turnOff: () => void): FakeClock | undefined {
+  const native = installedClock()
+  if (!native || known.adapters.has(native)) return native && known.adapters.get(native)
+  checkParts(native)
+  return adapt(native, turnOff, false)
+}
+
+/** Has the runner make a clock for us. It must fake something, so `turnOn` asks for `Date`, which we put straight back. */
+export function installFakeClock(turnOn: () => void, turnOff: () => void): FakeClock {
+  const dateBefore = Date
+  turnOn()
+  let native: NativeClock | undefined
+  try {
+    native = installedClock()
+    if (!native) throw missingPart('Date.clock')
+    checkParts(native)
+  } catch (error) {
+    turnOff()
+    throw error
   }
-  return adapters.get(native)
+  globalThis.Date = dateBefore
+  // `performance.now` stops where it is, instead of going back to 0.
+  setTimes(native, native.now, Math.ceil(realTimers.now()))
+  known.ours = native
+  return adapt(native, turnOff, true)
 }
 
 function adapt(native: NativeClock, turnOff: () => void, isOurs: boolean): FakeClock {
@@ -61,12 +60,18 @@ function adapt(native: NativeClock, turnOff: () => void, isOurs: boolean): FakeC
   const clock: FakeClock = {
     isOurs,
     native,
-    isInstalled: () => native.methods.length > 0,
+    isInstalled: () => isInstalled(native),
     uninstall: turnOff,
-    fakes: (name) => native.methods.includes(name),
+    fakes: (name) => native.methods.includes(name) && !(isOurs && name === 'Date'),
     owns: (handle) => Number(handle) >= FIRST_FAKE_ID,
+    isPending(handle) {
+      const { timers = {} } = native
+      return isMap(timers) ? timers.has(Number(handle)) : Number(handle) in timers
+    },
     now: () => native.now,
     elapsed: () => elapsedOn(native),
+    lag: isOurs ? 0 : Math.ceil(realTimers.now()) - elapsedOn(native),
+    origin: () => time.inOneInstant(() => native.now - native.performance.now()),
     setDate: (date) => native.setSystemTime(date),
     setRate(rate) {
       time.setRate(rate ?? 0)
@@ -74,11 +79,17 @@ function adapt(native: NativeClock, turnOff: () => void, isOurs: boolean): FakeC
       resumeAutoAdvance?.()
       resumeAutoAdvance = undefined
     },
-    save: () => save(native),
+    save: () => time.inOneInstant(() => save(native)),
     pending: () =>
       timersOf(native)
         .sort((a, b) => a.callAt - b.callAt)
-        .map(({ func, callAt, interval }) => ({ callback: func, dueIn: callAt - native.now, interval })),
+        .map(({ func, callAt, interval }) => ({
+          callback: wrappedCallbacks.get(func) ?? func,
+          fire: func,
+          due: callAt,
+          dueIn: callAt - native.now,
+          interval,
+        })),
     nextDue: () => (native.jobs?.length ? 0 : Math.max(0, firstCallAt(native) - native.now)),
     fireNext() {
       if (native.jobs?.length) return native.runMicrotasks()
@@ -92,19 +103,34 @@ function adapt(native: NativeClock, turnOff: () => void, isOurs: boolean): FakeC
   const { uninstall } = native
   native.uninstall = () => {
     let result: unknown
-    const run = (): void => void (result = uninstall())
+    const run = (): void => {
+      const dateNow = Date
+      result = uninstall()
+      // The runner has put back the `Date` that it once replaced, but a double may have come or gone since.
+      if (isOurs) globalThis.Date = dateNow
+    }
     if (clock.aroundUninstall) clock.aroundUninstall(run)
     else run()
     return result
   }
+  known.adapters.set(native, clock)
   return clock
 }
 
+interface TimeFlow {
+  setRate(rate: number): void
+  /** Time stands still while `read` runs, so that two readings agree. */
+  inOneInstant<T>(read: () => T): T
+  /** The fake clock sets itself to a timer's time before running it. For a late timer, that would be a step back. */
+  refuseNextStepBack(): void
+}
+
 /** Makes the clock's `now` a live value, so that a flowing clock moves during synchronous code too. */
-function makeTimeFlow(native: NativeClock): { setRate(rate: number): void; refuseNextStepBack(): void } {
+function makeTimeFlow(native: NativeClock): TimeFlow {
   const { floor } = Math
   let [base, since, rate, forwardOnly] = [native.now, 0, 0, false]
-  const get = (): number => (rate === 0 ? base : base + floor((realTimers.now() - since) * rate))
+  let held: number | undefined
+  const get = (): number => held ?? (rate === 0 ? base : base + floor((realTimers.now() - since) * rate))
   const set = (time: number): void => {
     const isRefused = forwardOnly && time <= get()
     forwardOnly = false
@@ -118,7 +144,14 @@ function makeTimeFlow(native: NativeClock): { setRate(rate: number): void; refus
       set(get())
       rate = newRate
     },
-    // The clock sets itself to a timer's time before running it, which for a late timer is in the past.
+    inOneInstant(read) {
+      held = get()
+      try {
+        return read()
+      } finally {
+        held = undefined
+      }
+    },
     refuseNextStepBack: () => void (forwardOnly = true),
   }
 }
@@ -137,13 +170,11 @@ function pauseAutoAdvance(native: NativeClock): () => void {
   }
 }
 
-function timersOf({ timers = {} }: NativeClock): NativeTimer[] {
-  return 'values' in timers ? [...timers.values()] : Object.values(timers)
-}
-
 function firstCallAt(native: NativeClock): number {
-  if (native.timerHeap) return native.timerHeap.peek()?.callAt ?? Infinity
-  return timersOf(native).reduce((first, { callAt }) => (callAt < first ? callAt : first), Infinity)
+  if (!native.timerHeap)
+    return timersOf(native).reduce((first, { callAt }) => (callAt < first ? callAt : first), Infinity)
+  checkCount(native)
+  return native.timerHeap.peek()?.callAt ?? Infinity
 }
 
 function elapsedOn(native: NativeClock): number {
@@ -158,10 +189,12 @@ function setTimes(native: NativeClock, date: number, elapsed: number): void {
 
 function save(source: NativeClock): SavedTime {
   const [date, elapsed] = [source.now, elapsedOn(source)]
-  const saved = timersOf(source).map((timer) => {
-    const { callAt, createdAt, order } = timer
-    return { timer, callAt, createdAt, order }
-  })
+  // A timer's numbers say when it is due, and which of two that are due together comes first.
+  const saved = timersOf(source).map((timer) => ({
+    timer,
+    callAt: timer.callAt,
+    numbers: Object.fromEntries(Object.entries(timer).filter(([, value]) => typeof value === 'number')),
+  }))
   return {
     loadInto(clock, passed, rearm) {
       const native = clock.native as NativeClock
@@ -171,13 +204,14 @@ function save(source: NativeClock): SavedTime {
       native.reset()
       native.jobs = jobs
       setTimes(native, now, elapsed + passed)
-      for (const { timer, callAt, createdAt, order } of saved) {
+      for (const { timer, callAt, numbers } of saved) {
         if (!stillPending.has(timer) && !(rearm && callAt >= now)) continue
-        Object.assign(timer, { callAt: Math.max(callAt, now), createdAt, order })
-        if ('set' in native.timers!) native.timers.set(timer.id, timer)
+        Object.assign(timer, numbers, { callAt: Math.max(callAt, now) })
+        if (isMap(native.timers)) native.timers.set(timer.id, timer)
         else native.timers![timer.id] = timer
         native.timerHeap?.push(timer)
       }
+      checkCount(native)
     },
   }
 }

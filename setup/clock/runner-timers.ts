@@ -1,6 +1,6 @@
 import type { RunnerTimers } from '../../src/host/fake-timers'
 import { misuse } from '../../src/report/errors'
-import { findFakeClock } from './fake-clock'
+import { findFakeClock, installFakeClock } from './fake-clock'
 
 export interface JestTimerApi {
   useFakeTimers(config: object): unknown
@@ -26,7 +26,7 @@ const ALL_BUT_THE_DATE = [
 export function jestTimers(jest: JestTimerApi): RunnerTimers {
   const turnOff = (): void => void jest.useRealTimers()
   return {
-    current: () => findFakeClock(turnOff, false),
+    current: () => findFakeClock(turnOff),
     install() {
       if (hasLegacyTimers(jest)) {
         throw misuse(
@@ -34,9 +34,13 @@ export function jestTimers(jest: JestTimerApi): RunnerTimers {
             'Turn off legacyFakeTimers, or call jest.useRealTimers() first.',
         )
       }
-      const now = Date.now()
-      jest.useFakeTimers({ now, doNotFake: ALL_BUT_THE_DATE, advanceTimers: false, legacyFakeTimers: false })
-      return findFakeClock(turnOff, true)!
+      const config = {
+        now: Date.now(),
+        doNotFake: ALL_BUT_THE_DATE,
+        advanceTimers: false,
+        legacyFakeTimers: false,
+      }
+      return installFakeClock(() => void jest.useFakeTimers(config), turnOff)
     },
   }
 }
@@ -46,7 +50,7 @@ function hasLegacyTimers(jest: JestTimerApi): boolean {
     jest.getRealSystemTime()
     return false
   } catch {
-    // It throws for as long as the legacy kind was the last to be chosen, on or off.
+    // It throws if legacy timers were the last kind chosen, even once they are off. While on, they are mocks.
     return '_isMockFunction' in setTimeout
   }
 }
@@ -58,22 +62,24 @@ export function vitestTimers(vi: VitestTimerApi): RunnerTimers {
   return {
     // Testing Library waits on a timer, and moves a fake one only through a global `jest`.
     missingGlobals: 'document' in globalThis ? { jest: { advanceTimersByTime } } : undefined,
-    current: () => (dateSetAlone() ? undefined : findFakeClock(() => void vi.useRealTimers(), false)),
+    current: () => (dateSetAlone() ? undefined : findFakeClock(() => void vi.useRealTimers())),
     install() {
       const config = { now: Date.now(), shouldAdvanceTime: false }
       const fixedDate = dateSetAlone()
       if (fixedDate) vi.useRealTimers()
-      try {
-        vi.useFakeTimers({ ...config, toFake: 'Temporal' in globalThis ? ['Date', 'Temporal'] : ['Date'] })
-      } catch {
-        // The user's config has `toNotFake`, which cannot be combined with `toFake`.
-        vi.useFakeTimers({ ...config, toNotFake: ALL_BUT_THE_DATE })
+      const turnOn = (): void => {
+        try {
+          vi.useFakeTimers({ ...config, toFake: 'Temporal' in globalThis ? ['Date', 'Temporal'] : ['Date'] })
+        } catch {
+          // The user's config has `toNotFake`, which cannot be combined with `toFake`.
+          vi.useFakeTimers({ ...config, toNotFake: ALL_BUT_THE_DATE })
+        }
       }
       const turnOff = (): void => {
         vi.useRealTimers()
         if (fixedDate) vi.setSystemTime(fixedDate)
       }
-      return findFakeClock(turnOff, true)!
+      return installFakeClock(turnOn, turnOff)
     },
   }
 }

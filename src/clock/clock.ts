@@ -1,4 +1,4 @@
-import { entryMethods } from '../host/activity'
+import { entryMethods, inside } from '../host/activity'
 import { misuse } from '../report/errors'
 import { BOOLEAN, checkOptions, checkValue, ANYTHING } from '../report/options'
 import { here } from '../report/site'
@@ -9,6 +9,7 @@ import { parseDuration, type Duration } from './duration'
 import { parseInstant, type Instant } from './instant'
 import { restoreClock, runnerTimers, takeClock } from './lifetime'
 import { state } from './held-clock'
+import { pendingTimers, type Timer } from './pending'
 
 interface FreezeOptions {
   /** `false` stops only `Date`, and leaves timers real. Default: `true`. */
@@ -61,6 +62,14 @@ interface Clock {
    * await server.close()
    */
   restore(): void
+  /**
+   * The code's timers that have not fired, soonest first. It throws if timers are real, since those cannot be listed.
+   *
+   * @example
+   * poller.stop()
+   * expect(clock.pending).toEqual([])
+   */
+  readonly pending: readonly Timer[]
 }
 
 const DEFAULT_TIMEOUT = 2000
@@ -129,3 +138,10 @@ export const clock = entryMethods({
     restoreClock(exclusiveScope('clock.restore()'))
   },
 }) as Clock
+
+// Not enumerable, so that printing or copying `clock` does not throw while timers are real.
+Object.defineProperty(clock, 'pending', {
+  get: function pending(): Timer[] {
+    return inside(pending, pendingTimers)
+  },
+})

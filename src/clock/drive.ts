@@ -19,7 +19,7 @@ export interface Drive {
   readonly site: Site
 }
 
-/** `'idle'` waits a moment of real time before the next step. */
+/** Does the next piece of a drive. After `'idle'`, a moment of real time passes before the next one. */
 type Step = () => 'done' | 'idle' | 'again'
 
 const MAX_TIMERS = 100_000
@@ -37,7 +37,7 @@ async function quiet(): Promise<void> {
   while (++turns < MAX_TURNS && node?.getActiveResourcesInfo().includes('Immediate'))
 }
 
-/** Takes steps until one is the last. If the scope ends first, it stops and never settles: nobody is waiting. */
+/** Takes steps until one says `'done'`. If the scope ends first, it never settles, so that the rest of that test does not run in the next. */
 async function drive(self: Drive, step: Step): Promise<void> {
   const { where, scope, control, site } = self
   const message = `${where} was still running when its scope ended. Is an await missing?`
@@ -61,7 +61,7 @@ async function drive(self: Drive, step: Step): Promise<void> {
       if (next === 'idle') await pause()
       await quiet()
       if (!drives.includes(self)) return await new Promise(() => {})
-      // A stub may advance the clock to play a slow call. The drive that led to it waits meanwhile.
+      // Only the newest drive moves: a stub may advance the clock to play a slow call, while an outer drive waits for it.
       next = drives.at(-1) === self ? step() : 'idle'
     }
   } finally {

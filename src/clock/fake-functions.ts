@@ -1,36 +1,23 @@
 import type { FakeClock } from '../host/fake-timers'
-import { shared } from '../host/shared'
 import type { AnyFunction } from '../host/values'
-import { here, type Site } from '../report/site'
+import { here } from '../report/site'
+import { callNative, setTimer, SITE_DEPTH } from './timers'
+
+export { timerSites } from './timers'
 
 /** What a function does on the fake clock. Bad arguments go to `real`, so that the error is the platform's own. */
-export type Faking = (fake: FakeClock, args: unknown[], real: AnyFunction) => unknown
+export type Faking = (fake: FakeClock, args: unknown[], real: AnyFunction, newTarget?: AnyFunction) => unknown
 
 type Options = { signal?: AbortSignal } | undefined
 
-/** Where each timer was set, by its callback. */
-export const timerSites = shared('timer-sites', () => new WeakMap<object, Site>())
-
-function run(fake: FakeClock, name: string, args: unknown[]): unknown {
-  return (fake.native[name] as AnyFunction)(...args)
-}
-
-function set(fake: FakeClock, name: string, args: unknown[], site: Site = here()): unknown {
-  timerSites.set(args[0] as object, site)
-  return run(fake, name, args)
-}
-
 export function setting(name: string): Faking {
-  return (fake, args, real) => (typeof args[0] === 'function' ? set(fake, name, args) : real(...args))
+  return (fake, args, real) => (typeof args[0] === 'function' ? setTimer(fake, name, args) : real(...args))
 }
 
 /** A real timer from before the freeze can still be cleared. */
 export function clearing(name: string): Faking {
-  return (fake, args, real) => (fake.owns(args[0]) ? run(fake, name, args) : real(...args))
+  return (fake, args, real) => (fake.owns(args[0]) ? callNative(fake, name, args) : real(...args))
 }
-
-export const hrtime: Faking = (fake, args) => run(fake, 'hrtime', args)
-export const hrtimeBigint: Faking = (fake) => (fake.native.hrtime as NodeJS.HRTime).bigint()
 
 /** `AbortSignal.timeout` */
 export const abortAfter: Faking = (fake, [delay], real) => {
@@ -38,7 +25,7 @@ export const abortAfter: Faking = (fake, [delay], real) => {
   const controller = new AbortController()
   const abort = (): void =>
     controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'))
-  set(fake, 'setTimeout', [abort, delay])
+  setTimer(fake, 'setTimeout', [abort, delay])
   return controller.signal
 }
 
@@ -49,7 +36,7 @@ export const sleep: Faking = (fake, args, real) => {
   if (signal?.aborted) return real(...args)
   return new Promise((resolve, reject) => {
     const onAbort = (): void => {
-      run(fake, 'clearTimeout', [handle])
+      callNative(fake, 'clearTimeout', [handle])
       real(...args).catch(reject)
     }
     const wake = (): void => {
@@ -57,7 +44,7 @@ export const sleep: Faking = (fake, args, real) => {
       resolve(value)
     }
     signal?.addEventListener('abort', onAbort, { once: true })
-    const handle = set(fake, 'setTimeout', [wake, delay])
+    const handle = setTimer(fake, 'setTimeout', [wake, delay])
   })
 }
 
@@ -65,7 +52,7 @@ export const sleep: Faking = (fake, args, real) => {
 export const ticks: Faking = (fake, args, real) => {
   const [delay, value, options] = args as [number, unknown, Options]
   const signal = options?.signal
-  const site = here()
+  const site = here(SITE_DEPTH)
   return (async function* () {
     let due = 0
     let wake: (() => void) | undefined
@@ -74,7 +61,7 @@ export const ticks: Faking = (fake, args, real) => {
       due++
       wake?.()
     }
-    const handle = set(fake, 'setInterval', [tick, delay || 1], site)
+    const handle = setTimer(fake, 'setInterval', [tick, delay], site)
     signal?.addEventListener('abort', onAbort)
     try {
       while (!signal?.aborted) {
@@ -83,7 +70,7 @@ export const ticks: Faking = (fake, args, real) => {
       }
       yield* real(...args)
     } finally {
-      run(fake, 'clearInterval', [handle])
+      callNative(fake, 'clearInterval', [handle])
       signal?.removeEventListener('abort', onAbort)
     }
   })()

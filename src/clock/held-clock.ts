@@ -1,6 +1,5 @@
 import type { FakeClock } from '../host/fake-timers'
 import { shared } from '../host/shared'
-import type { Patch } from '../patch/patch'
 
 /** How the clock is set. */
 export interface Mode {
@@ -10,15 +9,16 @@ export interface Mode {
   readonly rate: number | undefined
 }
 
-/** Our hold on a fake clock. */
+/** A fake clock that `clock` is in charge of, and how it has set it. */
 export interface Control {
   readonly fake: FakeClock
   mode: Mode
   /** How many `advance` and `runUntilSettled` calls are under way. Time does not flow by itself meanwhile. */
   drivers: number
-  /** What `advance` has been given beyond whole milliseconds. */
+  /** The part of a millisecond that `advance` has been given, and carries over to its next call. */
   fraction: number
-  readonly patches: Patch[]
+  /** Takes our patches off the globals, when run from last to first. */
+  readonly undo: (() => void)[]
   stopFlow(): void
 }
 

@@ -9,7 +9,7 @@ import { ScopeKey } from '../scope/scope-key'
 import { state, type Control, type Mode } from './held-clock'
 import { release, setMode } from './set-mode'
 
-// What a scope does to time ends with it.
+// Notes how each scope found the time and the timers, and puts them back that way when it ends.
 
 /** The timers as a scope found them. */
 interface Found {
@@ -36,13 +36,14 @@ function look(): Found {
   return { fake, time: fake?.save(), mode, fraction, realTime: realTimers.now() }
 }
 
+/** Makes time as it was found. With `rearm`, timers that have fired or been cleared since are pending again. */
 function putBack(scope: Scope, { fake, time, mode, fraction, realTime }: Found, rearm: boolean): void {
   const { timers } = host.runner!
   const isStillOn = fake?.isInstalled()
   if (!isStillOn || !mode) release()
   if (!isStillOn) {
     const current = timers.current()
-    // The user's own fake timers are not put back once withdrawn, nor taken away once renewed.
+    // If the user has turned their own fake timers off, or on anew, that stands.
     if (!fake || fake.isOurs || current?.isOurs) current?.uninstall()
     if (!mode) return
   }

@@ -6,19 +6,19 @@ import { listing } from '../report/listing'
 import { locate } from '../report/site'
 import { count, paragraphs } from '../report/text'
 import { formatDuration } from './duration'
-import { timerSites } from './fake-functions'
 import type { Control } from './held-clock'
+import { timerOrigins } from './timers'
 
 function listTimers(fake: FakeClock): string | false {
   const timers = fake.pending()
   return (
     timers.length > 0 &&
-    listing('Timers still pending', timers, ({ callback, dueIn, interval }) => ({
+    listing('Timers still pending', timers, ({ fire, dueIn, interval }) => ({
       text:
         interval === undefined
           ? `a timeout, due in ${formatDuration(dueIn)}`
           : `an interval, every ${formatDuration(interval)}`,
-      location: locate(timerSites.get(callback)),
+      location: locate(timerOrigins.get(fire)?.site),
     }))
   )
 }

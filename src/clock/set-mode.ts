@@ -2,20 +2,19 @@ import { builtin } from '../host/builtin'
 import type { FakeClock } from '../host/fake-timers'
 import { realTimers } from '../host/real-timers'
 import { syncIfBuiltin } from '../patch/builtin-modules'
-import { removePatch } from '../patch/patch'
 import type { Scope } from '../scope/scope'
 import { state, type Control, type Mode } from './held-clock'
-import { patchGlobals } from './stand-ins'
+import { patchGlobals } from './patch-globals'
 
 /** Sets the fake clock's mode, taking hold of it first if need be. */
 export function setMode(scope: Scope, fake: FakeClock, mode: Mode): Control {
   if (state.control?.fake !== fake) release()
   const isNew = !state.control
-  const control = (state.control ??= { fake, mode, drivers: 0, fraction: 0, patches: [], stopFlow() {} })
-  // Patching anew would cover a spy that has been put on a timer function since.
+  const control = (state.control ??= { fake, mode, drivers: 0, fraction: 0, undo: [], stopFlow() {} })
+  // Only when needed: patching anew would cover a runner's spy that has been put on a timer function since.
   if (isNew || mode.timers !== control.mode.timers) {
     unpatch(control)
-    patchGlobals(scope, fake, mode.timers, control.patches)
+    patchGlobals({ scope, undo: control.undo }, fake, mode.timers)
   }
   control.mode = mode
   fake.aroundUninstall = letGoAround
@@ -33,15 +32,15 @@ export function release(): void {
   unpatch(control)
 }
 
-function unpatch({ patches }: Control): void {
-  patches.splice(0).reverse().forEach(removePatch)
+function unpatch({ undo }: Control): void {
+  for (const step of undo.splice(0).reverse()) step()
 }
 
-/** The user may turn the runner's fake timers off, or on anew, at any time. */
+/** The user may turn the runner's fake timers off, or on anew, at any time. Our patches must come off first. */
 function letGoAround(uninstall: () => void): void {
   release()
   uninstall()
-  // Vitest's fakes of this module reach its ES exports along with our patches, and it does not take them back there.
+  // Patching this module refreshed its ES exports, which copied Vitest's fakes there too. Vitest does not take those back.
   const promises = builtin<object>('node:timers/promises')
   if (promises) syncIfBuiltin(promises)
 }
@@ -59,7 +58,7 @@ export function updateFlow(control: Control): void {
   function fireIfDue(): void {
     if (!flowing) return
     if (fake.nextDue() > 0) return void (timer = realTimers.setTimeout(fireIfDue, 1))
-    // Arranged first: a callback that throws is an uncaught error, as on a real timer, and stops no other.
+    // The next round is booked first, so that a callback that throws stops no other timer. Its error is uncaught, as in real time.
     realTimers.defer(fireIfDue)
     fake.fireNext()
   }

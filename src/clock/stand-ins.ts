@@ -1,127 +1,49 @@
 import { inside } from '../host/activity'
-import { builtin } from '../host/builtin'
 import type { FakeClock } from '../host/fake-timers'
-import { host } from '../host/host'
+import { isNativeMock } from '../host/native-mock'
+import { realTimers } from '../host/real-timers'
 import { shared } from '../host/shared'
-import type { AnyFunction, Fields } from '../host/values'
-import { applyPatch, holding, type Patch } from '../patch/patch'
-import type { Scope } from '../scope/scope'
-import {
-  abortAfter,
-  clearing,
-  hrtime,
-  hrtimeBigint,
-  setting,
-  sleep,
-  ticks,
-  type Faking,
-} from './fake-functions'
+import type { AnyFunction } from '../host/values'
+import { isPatched } from '../patch/patch'
 import { state } from './held-clock'
+import type { Source } from './sources'
 
-// The runner fakes only the date for us. The rest is patched here, onto the same fake clock, since asking the
-// runner a second time for more or less would drop the pending timers.
-
-interface Source {
-  readonly target: object | undefined
-  readonly key: string
-  readonly faking: Faking
-  /** Its name among those that the user may have had the runner fake already. */
-  readonly runnerName?: string
-  /** Another form of it, which is one of its properties. */
-  readonly variant?: { readonly key: PropertyKey; readonly faking: Faking }
-}
-
-const { apply } = Reflect
-const PROMISIFY = Symbol.for('nodejs.util.promisify.custom')
+const { apply, construct } = Reflect
+const OWN_KEYS: readonly PropertyKey[] = ['name', 'length', 'prototype']
 
 const standIns = shared('clock-stand-ins', () => new WeakMap<AnyFunction, AnyFunction>())
 
-function sources(): Source[] {
-  const promises = builtin<{ scheduler: object }>('node:timers/promises')
-  const global = (key: string, faking: Faking): Source => ({
-    target: globalThis,
-    key,
-    faking,
-    runnerName: key,
-  })
-  return [
-    { ...global('setTimeout', setting('setTimeout')), variant: { key: PROMISIFY, faking: sleep } },
-    ...['setInterval', 'requestAnimationFrame', 'requestIdleCallback'].map((key) =>
-      global(key, setting(key)),
-    ),
-    ...['clearTimeout', 'clearInterval', 'cancelAnimationFrame', 'cancelIdleCallback'].map((key) =>
-      global(key, clearing(key)),
-    ),
-    {
-      target: globalThis.performance,
-      key: 'now',
-      faking: (fake) => (fake.native.performance as Performance).now(),
-      runnerName: 'performance',
-    },
-    {
-      target: globalThis.process,
-      key: 'hrtime',
-      faking: hrtime,
-      runnerName: 'hrtime',
-      variant: { key: 'bigint', faking: hrtimeBigint },
-    },
-    { target: globalThis.AbortSignal, key: 'timeout', faking: abortAfter },
-    { target: promises, key: 'setTimeout', faking: sleep },
-    { target: promises, key: 'setInterval', faking: ticks },
-    {
-      target: promises?.scheduler,
-      key: 'wait',
-      faking: (fake, [delay, options], real) =>
-        sleep(fake, [delay, undefined, options], () => real(delay, options)),
-    },
-  ]
+/** The fake clock, if `source` is to follow it at present. */
+export function clockFor({ isDate }: Source): FakeClock | undefined {
+  return isDate || state.control?.mode.timers ? state.control?.fake : undefined
 }
 
-function timedClock(): FakeClock | undefined {
-  return state.control?.mode.timers ? state.control.fake : undefined
-}
-
-/** Testing Library and others tell fake timers by this property, so a stand-in that outlives the clock must lose it. */
-const FAKE_MARK: PropertyDescriptor = { get: () => timedClock()?.native, configurable: true }
-
-/** It looks for the clock at each call, so a copy that outlives the clock is the real function again. */
-function switching(target: object, original: AnyFunction, faking: Faking): AnyFunction {
-  const real = (...args: unknown[]): unknown => apply(original, target, args)
-  return function standIn(...args: unknown[]): unknown {
-    const fake = timedClock()
-    return fake ? inside(standIn, () => faking(fake, args, real)) : real(...args)
-  }
-}
-
-/** The same one each time, since a test's end puts back the very functions that `beforeAll` left. */
-function standInFor(target: object, original: AnyFunction, { faking, variant }: Source): AnyFunction {
+/**
+ * The function that takes the place of `original`. It looks for the clock at each call, so a copy that outlives the
+ * clock is the real function again. It is the same one each time, since a test's end puts back the very functions
+ * that `beforeAll` left.
+ */
+export function standInFor(original: AnyFunction, source: Source): AnyFunction {
   if (standIns.has(original)) return standIns.get(original)!
-  const standIn = Object.defineProperty(switching(target, original, faking), 'name', { value: original.name })
-  const realVariant: AnyFunction | undefined = variant && Reflect.get(original, variant.key)
-  if (realVariant) Reflect.set(standIn, variant!.key, switching(original, realVariant, variant!.faking))
-  standIns.set(original, standIn)
+  const real = (...args: unknown[]): unknown => apply(original, source.target, args)
+  function standIn(...args: unknown[]): unknown {
+    const fake = clockFor(source)
+    const newTarget = new.target as unknown as AnyFunction | undefined
+    if (fake) return inside(standIn, () => source.faking(fake, args, real, newTarget))
+    return newTarget ? construct(original, args, newTarget) : real(...args)
+  }
+  Object.defineProperties(standIn, { name: { value: original.name }, length: { value: original.length } })
+  const isDateClass = source.key === 'Date'
+  if (isDateClass) standIn.prototype = realTimers.Date.prototype
+  // It inherits statics such as `Date.parse`, but must not pass for a mock.
+  if (!isNativeMock(original)) Object.setPrototypeOf(standIn, original)
+  else if (isDateClass) Object.setPrototypeOf(standIn, realTimers.Date)
+  standIns.set(original, standIn).set(standIn, standIn)
   return standIn
 }
 
-/** Puts the date, and with `timers` all else that tells time, on the fake clock. Adds each change to `patches`. */
-export function patchGlobals(scope: Scope, fake: FakeClock, timers: boolean, patches: Patch[]): void {
-  const add = (target: object, key: string, change: Patch['change']): void => {
-    const added = { target, key, name: () => key, change }
-    applyPatch(scope, added)
-    patches.push(added)
-  }
-  const patch = (target: object, key: string, value: unknown): void =>
-    add(target, key, (beneath) => holding(value, beneath, false))
-  if (!fake.fakes('Date')) patch(globalThis, 'Date', fake.native.Date)
-  if (!timers) return
-  for (const [key, value] of Object.entries(host.runner!.timers.missingGlobals ?? {}))
-    if (!(key in globalThis)) patch(globalThis, key, value)
-  for (const source of sources()) {
-    const { target, key, runnerName } = source
-    const original = (target as Fields | undefined)?.[key] as AnyFunction | undefined
-    if (!original || (runnerName && (fake.fakes(runnerName) || !fake.native[runnerName]))) continue
-    const standIn = standInFor(target!, original, source)
-    add(standIn, 'clock', () => FAKE_MARK)
-    patch(target!, key, standIn)
-  }
+/** Drops what a test has assigned to the stand-in, as in `Date.parse = …`, or the next freeze would bring it back. */
+export function wipe(standIn: AnyFunction): void {
+  for (const key of Reflect.ownKeys(standIn))
+    if (!OWN_KEYS.includes(key) && !isPatched(standIn, key)) Reflect.deleteProperty(standIn, key)
 }

@@ -40,7 +40,7 @@ describe.each(RUNNERS)('%s', (runner) => {
   test('the clock works in jsdom', async () => {
     const config = runner === 'jest' ? { testEnvironment: 'jsdom' } : { environment: 'jsdom' }
     const run = await runFixture(runner, fixture('dom'), { config })
-    expect(Object.values(run.statuses), run.output).toEqual(Array(4).fill('passed'))
+    expect(Object.values(run.statuses), run.output).toEqual(Array(5).fill('passed'))
   })
 
   test('the machine’s time zone does not change what a date means', async () => {
@@ -72,6 +72,19 @@ describe('with no runner', () => {
     expect(output).toContain(
       'clock.freeze() drives the fake timers of Jest or Vitest, and has found neither.',
     )
+  })
+
+  test.each([
+    ['where they keep the real timers', 'delete setTimeout.clock._setTimeout', 'setTimeout'],
+    ['their clock', 'delete Date.clock', 'Date'],
+    ['nothing', '', undefined],
+  ])('fake timers that were on first, and have lost %s', async (_, hide, lost) => {
+    const { output } = await node([
+      '-e',
+      `require('sinon').useFakeTimers({ toFake: ['Date', 'setTimeout'] })\n${hide}\nrequire('callbook')`,
+    ])
+    if (lost) expect(output).toContain(`it cannot find the real ${lost} behind them`)
+    else expect(output).toBe('')
   })
 
   test('everyFault works inside scope()', async () => {

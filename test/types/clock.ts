@@ -10,6 +10,11 @@ const pause: Duration = '90s'
 expectTypeOf(clock.advance(pause)).toEqualTypeOf<Promise<void>>()
 expectTypeOf(clock.runUntilSettled(Promise.resolve(1), { timeout: '5s' })).toEqualTypeOf<Promise<number>>()
 
+expectTypeOf(clock.pending[0]!.due).toEqualTypeOf<number>()
+expectTypeOf(clock.pending[0]!.location).toEqualTypeOf<string | undefined>()
+
+// @ts-expect-error it can only be read
+clock.pending = []
 // @ts-expect-error a misspelt option
 clock.freeze(0, { timer: false })
 // @ts-expect-error a date is no duration

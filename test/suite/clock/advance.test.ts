@@ -150,16 +150,16 @@ describe('advance', () => {
     expect(calls(timer).map(({ time }) => time)).toEqual([START + 100])
   })
 
-  test('gives up on an interval that lets no time pass, and says where it was set', async () => {
+  test('gives up on an interval that fires too often, and says where it was set', async () => {
     const delay = stub<() => number>().returns(0)
     setInterval(() => {}, delay())
-    const message = await asyncFailureOf(() => clock.advance('1s'))
+    const message = await asyncFailureOf(() => clock.advance('1h'))
     expect(message).toContain(calls(delay)[0].location)
     expect(withoutPlaces(message)).toBe(
-      'clock.advance() gave up after 100,000 timers, with 0ms of 1s covered.\n' +
+      'clock.advance() gave up after 100,000 timers, with 1m 40s of 1h covered.\n' +
         'Does a timer repeat without end? Stop it, advance in smaller steps,\nor jump over it with clock.travelTo().\n\n' +
         'Timers still pending\n' +
-        '    1 an interval, every 0ms <place>',
+        '    1 an interval, every 1ms <place>',
     )
   }, 60_000)
 

@@ -13,6 +13,7 @@ export const realSleep = (milliseconds: number) =>
 export function timeFunctions() {
   return {
     Date,
+    dateNow: Date.now,
     setTimeout,
     clearTimeout,
     setInterval,
@@ -20,6 +21,11 @@ export function timeFunctions() {
     now: performance.now,
     ownsNow: Object.hasOwn(performance, 'now'),
     hrtime: globalThis.process?.hrtime,
+    hrtimeBigint: globalThis.process?.hrtime?.bigint,
+    uptime: globalThis.process?.uptime,
+    mark: performance.mark,
+    measure: performance.measure,
+    timeOrigin: performance.timeOrigin,
     abortAfter: AbortSignal.timeout,
     sleep: timersPromises?.setTimeout,
     ticks: timersPromises?.setInterval,
