@@ -37,7 +37,10 @@ async function quiet(): Promise<void> {
   while (++turns < MAX_TURNS && node?.getActiveResourcesInfo().includes('Immediate'))
 }
 
-/** Takes steps until one says `'done'`. If the scope ends first, it never settles, so that the rest of that test does not run in the next. */
+/**
+ * Takes steps until one says `'done'`. If the scope ends first, it never settles, so that the rest of that test does
+ * not run during the next.
+ */
 async function drive(self: Drive, step: Step): Promise<void> {
   const { where, scope, control, site } = self
   const message = `${where} was still running when its scope ended. Is an await missing?`
@@ -61,7 +64,7 @@ async function drive(self: Drive, step: Step): Promise<void> {
       if (next === 'idle') await pause()
       await quiet()
       if (!drives.includes(self)) return await new Promise(() => {})
-      // Only the newest drive moves: a stub may advance the clock to play a slow call, while an outer drive waits for it.
+      // A stub may advance the clock to play a slow call. Only that newest drive moves until it is done.
       next = drives.at(-1) === self ? step() : 'idle'
     }
   } finally {

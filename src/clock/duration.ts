@@ -56,7 +56,7 @@ function sumOfParts(text: string, refuse: (why: string, wayOut?: string) => neve
     seen.add(size)
     total += Number(amount) * size
   }
-  // 1.1 * 3600000 is a hair over 66 minutes.
+  // Rounded, or '1.1h' would be a hair over 66 minutes.
   return Number(total.toPrecision(15))
 }
 

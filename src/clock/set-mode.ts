@@ -58,7 +58,8 @@ export function updateFlow(control: Control): void {
   function fireIfDue(): void {
     if (!flowing) return
     if (fake.nextDue() > 0) return void (timer = realTimers.setTimeout(fireIfDue, 1))
-    // The next round is booked first, so that a callback that throws stops no other timer. Its error is uncaught, as in real time.
+    // The next round is booked first, so that a callback that throws stops no other timer.
+    // Its error is uncaught, as on a real timer.
     realTimers.defer(fireIfDue)
     fake.fireNext()
   }

@@ -1,4 +1,3 @@
-import type { AsyncResource } from 'node:async_hooks'
 import { inside } from '../host/activity'
 import { builtin } from '../host/builtin'
 import { wrappedCallbacks, type FakeClock } from '../host/fake-timers'
@@ -27,6 +26,12 @@ const LONGEST_DELAY = 2 ** 31 - 1
 
 const { apply } = Reflect
 
+interface AsyncHooks {
+  AsyncResource: new (type: string) => {
+    runInAsyncScope(callback: AnyFunction, self: unknown, ...args: unknown[]): unknown
+  }
+}
+
 export function callNative(fake: FakeClock, name: string, args: unknown[]): unknown {
   return (fake.native[name] as AnyFunction)(...args)
 }
@@ -41,7 +46,7 @@ function delayOf(name: string, given: unknown): number {
 
 /** Gives a function that calls `callback` in the present async context, whoever calls it later. */
 function keepingContext(callback: AnyFunction): (self: unknown, args: unknown[]) => unknown {
-  const hooks = builtin<{ AsyncResource: typeof AsyncResource }>('node:async_hooks')
+  const hooks = builtin<AsyncHooks>('node:async_hooks')
   if (!hooks) return (self, args) => apply(callback, self, args)
   const resource = new hooks.AsyncResource('callbook.timer')
   return (self, args) => resource.runInAsyncScope(callback, self, ...args)

@@ -1,4 +1,5 @@
 import { shared } from './shared'
+import { lineage } from './values'
 
 type Faked = { clock?: Record<string, unknown>; isFake?: boolean } | undefined
 
@@ -27,10 +28,12 @@ export const realTimers = shared('timers', () => {
   const performance = unfaked('performance', lost)
   // From the prototype, since fake timers may have put a `now` of their own on the real object too.
   const now: () => number = (Object.getPrototypeOf(performance)?.now ?? performance.now).bind(performance)
+  const { timeOrigin } = performance
   const leadOf = (milliseconds: number): number => Math.ceil(milliseconds - now())
   const hrtime = ((process?.hrtime as Faked)?.clock?._hrtime ?? process?.hrtime) as NodeJS.HRTime | undefined
   const timers = {
-    Date: unfaked('Date', lost),
+    // `vi.setSystemTime` may have put a subclass in its place.
+    Date: lineage(unfaked('Date', lost)).at(-1) as DateConstructor,
     setTimeout: unfaked('setTimeout', lost).bind(globalThis) as typeof setTimeout,
     clearTimeout: unfaked('clearTimeout', lost).bind(globalThis),
     setInterval: unfaked('setInterval', lost).bind(globalThis) as typeof setInterval,
@@ -40,6 +43,8 @@ export const realTimers = shared('timers', () => {
     defer: deferrer(unfaked('setImmediate', lost) ?? process?.getBuiltinModule?.('node:timers').setImmediate),
     /** As `performance.now`. */
     now,
+    /** As `Date.now`. */
+    epoch: (): number => timeOrigin + now(),
     /** How many milliseconds each of Node's other counters is ahead of `now`. */
     lead: {
       uptime: leadOf((process?.uptime?.() ?? 0) * 1000),

@@ -63,6 +63,12 @@ test('Jest’s legacy fake timers are refused', async () => {
   expect(Object.values(run.statuses), run.output).toEqual(['passed', 'passed'])
 })
 
+test('a date that Vitest had set before callbook loaded does not change what a Date is', async () => {
+  const setupFiles = [`${FOLDER}/set-system-time.ts`, 'callbook/setup']
+  const run = await runFixture('vitest', fixture('real-dates'), { setupFiles })
+  expect(Object.values(run.statuses), run.output).toEqual(['passed'])
+})
+
 describe('with no runner', () => {
   const script = (code: string) =>
     node(['--input-type=module', '-e', `import { clock, everyFault, scope, stub } from 'callbook'\n${code}`])
