@@ -8,10 +8,11 @@ import { currentScope } from '../scope/current'
 import { mustFinish, violation } from '../scope/problems'
 import { chainOf, type Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
+import type { Hide } from './hiding'
 import { fateOf } from './hosts'
 import { holdNetwork } from './network/hold'
 import { requestSite } from './network/request-site'
-import type { Decide, RequestLine, Verdict, WireRequest } from './network/wire'
+import type { Decide, RequestHead, RequestLine, SentRequest, Verdict, WireRequest } from './network/wire'
 import type { RequestPattern } from './stubs/pattern'
 import { toStubbedRequest, unpackedBody, type StubbedRequest } from './stubs/request'
 
@@ -23,6 +24,7 @@ export interface Passage {
   readonly site: Site
   readonly signal: AbortSignal
   refuse(report: Report): Refusal
+  readonly hide: Hide
   /** Treats it as a request that has no stub. */
   passOn(): Verdict
 }
@@ -39,6 +41,13 @@ export interface Route {
 export interface Cassette {
   readonly loopback: boolean
   hide(text: string): string
+  /** Told of every request in its scope or one inside it, whoever takes it, before that is decided. */
+  notice?(request: RequestHead): void
+  /**
+   * Why a request that is about to go to a real server must not, if it must not. Every open cassette is asked.
+   * A request that is passed on as a stream is asked about again with each piece of its body.
+   */
+  objection?(request: SentRequest): string | undefined
   /** A request has started. Call the result once it has been put to `answer`, or has gone elsewhere. */
   expect(): (() => void) | undefined
   /** A string is the reason for a refusal. */
@@ -122,12 +131,24 @@ function decide(arrival: Arrival, wire: WireRequest): Verdict | Promise<Verdict>
   // It started under rules that have ended since. They no longer answer, and would not have sent it.
   if (scope.closed || RULES.nearest(scope) !== rules) return { kind: 'hang' }
 
+  const open = openCassettes(scope)
+  for (const each of open) each.notice?.(wire)
+
   const request = candidates.length ? toStubbedRequest(wire) : undefined
   const passOn = (missed: readonly Route[]): Verdict => {
+    const verdict = withoutStub(missed)
+    if (verdict.kind !== 'forward') return verdict
+    const message = open.map((each) => each.objection?.(wire)).find(Boolean)
+    if (!message) return verdict
+    const refusal = refuse(arrival, { message })
+    verdict.tap?.fail(refusal.error)
+    return refusal
+  }
+  const withoutStub = (missed: readonly Route[]): Verdict => {
     if (!cassette) return isAllowed ? { kind: 'forward' } : refuse(arrival, blocked(arrival, missed, request))
     const verdict = cassette.answer(wire, scope)
     if (typeof verdict !== 'string') return verdict
-    return refuse(arrival, { message: paragraphs(verdict, nearMiss(line, missed, request)?.message) })
+    return refuse(arrival, { message: paragraphs(verdict, nearMiss(arrival, missed, request)?.message) })
   }
 
   const route = request && candidates.find(({ pattern }) => pattern.accepts(request, unpackedBody(wire)))
@@ -139,6 +160,7 @@ function decide(arrival: Arrival, wire: WireRequest): Verdict | Promise<Verdict>
       site,
       signal: wire.signal,
       refuse: (report) => refuse(arrival, report),
+      hide: hiderFor(scope),
       passOn: () => passOn([]),
     },
   )
@@ -148,28 +170,40 @@ function openScopeAround(scope: Scope): Scope {
   return chainOf(scope).find(({ closed }) => !closed) ?? scope
 }
 
-function refuse({ scope, site, rules }: Arrival, given: Report): Refusal {
-  const report = { ...given, message: rules.cassette?.hide(given.message) ?? given.message }
+/** Innermost first. */
+function openCassettes(scope: Scope): Cassette[] {
+  return [...new Set(chainOf(scope).flatMap((link) => RULES.heldBy(link)?.cassette ?? []))]
+}
+
+function hiderFor(scope: Scope): Hide {
+  const open = openCassettes(scope)
+  return (text) => open.reduce((hidden, cassette) => cassette.hide(hidden), text)
+}
+
+function refuse({ scope, site }: Arrival, given: Report): Refusal {
+  const report = { ...given, message: hiderFor(scope)(given.message) }
   const error = violation(openScopeAround(scope), report)
   error.stack = failure(report, site).stack
   return { kind: 'fail', error }
 }
 
-function nearMiss(line: RequestLine, routes: readonly Route[], request?: StubbedRequest): Report | undefined {
-  return mostAlike(routes, ({ pattern }) => pattern.likeness(line, request))?.pattern.explain(line, request)
-}
-
-function blocked(
-  { line, rules: { cassette } }: Arrival,
+function nearMiss(
+  { line, scope }: Arrival,
   routes: readonly Route[],
   request?: StubbedRequest,
-): Report {
-  const nearest = nearMiss(line, routes, request)
-  const url = clip(cassette?.hide(line.url.href) ?? line.url.href, 200)
+): Report | undefined {
+  const nearest = mostAlike(routes, ({ pattern }) => pattern.likeness(line, request))
+  return nearest?.pattern.explain(line, request, hiderFor(scope))
+}
+
+function blocked(arrival: Arrival, routes: readonly Route[], request?: StubbedRequest): Report {
+  const { line, scope, rules } = arrival
+  const nearest = nearMiss(arrival, routes, request)
+  const url = clip(hiderFor(scope)(line.url.href), 200)
   const message = paragraphs(
     `${line.method} ${url} was blocked: no stub answers it, and its host is not allowed.`,
     nearest?.message ?? 'Answer it with stubRequest() or useCassette().',
-    cassette && 'The cassette leaves loopback requests alone unless it has { loopback: true }.',
+    rules.cassette && 'The cassette leaves loopback requests alone unless it has { loopback: true }.',
     `To let it through, add '${line.url.host}' to blockNetwork({ allow }).`,
   )
   return { ...nearest, message }

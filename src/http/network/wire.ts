@@ -9,9 +9,15 @@ export interface RequestLine {
   url: URL
 }
 
-export interface WireRequest extends RequestLine {
+export interface RequestHead extends RequestLine {
   headers: HeaderList
+}
+
+export interface SentRequest extends RequestHead {
   body: Buffer
+}
+
+export interface WireRequest extends SentRequest {
   /** Aborts when the client gives up. */
   signal: AbortSignal
 }
@@ -24,13 +30,25 @@ export interface ResponseHead {
 
 export interface WireResponse extends ResponseHead {
   body: Iterable<Uint8Array> | AsyncIterable<Uint8Array>
+  /** Sent after the body, which then goes in chunks. */
+  trailers?: HeaderList
+}
+
+/** A network error as plain data. `Tap.fail` is given the error itself, which has these fields. */
+export interface NetworkError {
+  /** Such as `SocketError`, by which clients decide to retry. Absent for a plain `Error`. */
+  name?: string
+  message: string
+  code?: string
+  errno?: number
+  syscall?: string
 }
 
 /** Watches a real response go by. Only the first of `complete`, `fail` and `abandon` counts. */
 export interface Tap {
   head(head: ResponseHead): void
   data(chunk: Uint8Array): void
-  complete(): void
+  complete(trailers?: HeaderList): void
   fail(error: unknown): void
   /** The client stopped waiting. */
   abandon(): void

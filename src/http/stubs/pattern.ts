@@ -9,6 +9,7 @@ import { here, locate } from '../../report/site'
 import { lines } from '../../report/text'
 import { isAsymmetric, isPlainObject, tagOf, type Fields } from '../../host/values'
 import { isForm } from '../body'
+import { hiddenApart, type Hide } from '../hiding'
 import type { StubbedRequest } from './request'
 import { urlPattern } from './url-pattern'
 import { bytesOf, grouped, type RequestLine } from '../network/wire'
@@ -32,7 +33,7 @@ export interface RequestPattern {
   /** Whether the conditions hold. */
   accepts(request: StubbedRequest, bytes: Buffer): boolean
   likeness(line: RequestLine, request?: StubbedRequest): number
-  explain(line: RequestLine, request?: StubbedRequest): Report
+  explain(line: RequestLine, request: StubbedRequest | undefined, hide: Hide): Report
 }
 
 const METHOD: OptionRule = [
@@ -97,8 +98,8 @@ export function requestPattern(
       // A stub for the same URL is nearer than any for another.
       return likeness(actual, expected) + Number(actual.url === expected.url)
     },
-    explain(line, request) {
-      const { actual, expected } = compare(line, request)
+    explain(line, request, hide) {
+      const { actual, expected } = hiddenApart(compare(line, request), hide)
       const location = locate(site)
       const message = lines(
         `The nearest stub is ${name}`,

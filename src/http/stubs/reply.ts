@@ -3,6 +3,7 @@ import { print } from '../../report/print'
 import { shared } from '../../host/shared'
 import { isObject, isPlainObject, tagOf } from '../../host/values'
 import { codingsOf, compress } from '../compression'
+import { hiddenIn, type Hide } from '../hiding'
 import { builtin, mainRealm } from '../network/realm'
 import {
   bytesOf,
@@ -29,20 +30,21 @@ export interface Reply {
 }
 
 /** Why this is not a reply, if it is not. */
-export function flawOf(reply: unknown): string | undefined {
+export function flawOf(reply: unknown, hide: Hide = String): string | undefined {
+  const show = (value: unknown): string => print(hiddenIn(value, hide))
   if (
     !isPlainObject(reply) ||
     Object.keys(reply).some((key) => !['status', 'body', 'headers'].includes(key))
   ) {
-    return `a reply must be { status, body, headers } or a Response, but it is ${print(reply)}`
+    return `a reply must be { status, body, headers } or a Response, but it is ${show(reply)}`
   }
   const { status, body, headers } = reply as Partial<Reply>
   if (!Number.isInteger(status) || status! < 200 || status! > 999) {
-    return `the status must be a whole number from 200 to 999, but it is ${print(status)}`
+    return `the status must be a whole number from 200 to 999, but it is ${show(status)}`
   }
   if (!statusHasBody(status!) && body != null && body !== '') return `a ${status} response cannot have a body`
   if (headers !== undefined && !isObject(headers))
-    return `"headers" must be an object, but it is ${print(headers)}`
+    return `"headers" must be an object, but it is ${show(headers)}`
   try {
     for (const [name, value] of toHeaderList(headers)) {
       validateHeaderName(name)
@@ -80,9 +82,9 @@ export interface Draft extends ResponseHead {
 }
 
 /** An answer as a response, or else the reason why it is none. */
-export function toResponse(answer: unknown, method: string): Draft | string {
+export function toResponse(answer: unknown, method: string, hide: Hide): Draft | string {
   if (tagOf(answer) === 'Response') return fromFetchResponse(answer as Response, method)
-  const flaw = flawOf(answer)
+  const flaw = flawOf(answer, hide)
   if (flaw) return flaw
 
   const { status, body, headers: given } = answer as Reply

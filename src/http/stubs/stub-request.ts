@@ -14,6 +14,7 @@ import type { AnyFunction } from '../../host/values'
 import { requestPattern, type RequestConditions } from './pattern'
 import { flawOf, toResponse, type Draft, type Reply, type ReplyHeaders } from './reply'
 import type { StubbedRequest } from './request'
+import { hiddenIn } from '../hiding'
 import { ownRules, type Passage } from '../router'
 import { bytesOf, type Verdict } from '../network/wire'
 
@@ -133,7 +134,7 @@ async function answer(double: DoubleCore, request: StubbedRequest, passage: Pass
     const response =
       outcome === undefined
         ? 'it has none. Give it one with .replies(…)'
-        : toResponse(outcome, request.method)
+        : toResponse(outcome, request.method, passage.hide)
     if (typeof response !== 'string') {
       return { kind: 'respond', response: { ...response, body: piecesOf(response, double, passage) } }
     }
@@ -147,7 +148,7 @@ async function answer(double: DoubleCore, request: StubbedRequest, passage: Pass
 async function* piecesOf(
   { body }: Draft,
   double: DoubleCore,
-  { scope, refuse }: Passage,
+  { scope, refuse, hide }: Passage,
 ): AsyncGenerator<Uint8Array> {
   let isCutOff = false
   for await (const piece of body) {
@@ -155,7 +156,7 @@ async function* piecesOf(
     const bytes = typeof piece === 'string' ? Buffer.from(piece) : bytesOf(piece)
     if (!bytes) {
       throw refuse({
-        message: `The stream of ${double.name()} must give strings or bytes, but it gave ${print(piece)}.`,
+        message: `The stream of ${double.name()} must give strings or bytes, but it gave ${print(hiddenIn(piece, hide))}.`,
       }).error
     }
     yield bytes
