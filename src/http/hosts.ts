@@ -2,6 +2,7 @@ import { tagOf } from '../host/values'
 import { misuse } from '../report/errors'
 import { print } from '../report/print'
 import { isUrl } from './network/realm'
+import { portOf } from './network/wire'
 
 /** A host name (`api.example.com`), a host with its port (`localhost:5432`), or a pattern for host names. */
 export type HostPattern = string | RegExp
@@ -46,8 +47,4 @@ function hostTest(pattern: HostPattern): (url: URL) => boolean {
 
 export function isRegExp(value: unknown): value is RegExp {
   return tagOf(value) === 'RegExp'
-}
-
-function portOf(url: URL): string {
-  return url.port || (url.protocol === 'https:' ? '443' : '80')
 }

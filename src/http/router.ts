@@ -3,20 +3,26 @@ import { mostAlike } from '../arguments/difference'
 import { inside } from '../host/activity'
 import { failure, type Report } from '../report/errors'
 import type { Site } from '../report/site'
-import { clip, paragraphs } from '../report/text'
+import { paragraphs } from '../report/text'
 import { currentScope } from '../scope/current'
 import { mustFinish, violation } from '../scope/problems'
 import { chainOf, type Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
 import type { Hide } from './hiding'
-import { fateOf } from './hosts'
+import { fateOf, type Fate } from './hosts'
+import type { Held, Screen } from './network/gate'
 import { holdNetwork } from './network/hold'
 import { requestSite } from './network/request-site'
-import type { Decide, RequestHead, RequestLine, SentRequest, Verdict, WireRequest } from './network/wire'
+import { inTransitWithin } from './network/transit'
+import type { RequestHead, RequestLine, SentRequest, Verdict, WireRequest } from './network/wire'
+import { notAllowed, outOfReach } from './refusals'
 import type { RequestPattern } from './stubs/pattern'
 import { toStubbedRequest, unpackedBody, type StubbedRequest } from './stubs/request'
 
-type Refusal = Extract<Verdict, { kind: 'fail' }>
+interface Refusal {
+  kind: 'fail'
+  error: Error
+}
 
 /** One request on its way, and how to refuse it. */
 export interface Passage {
@@ -63,7 +69,7 @@ export interface Rules {
 }
 
 const RULES = new ScopeKey<Rules>('http.rules', (outer, scope) => {
-  holdNetwork(scope, gate)
+  holdNetwork(scope, { hold, screen, backstop })
   return { routes: [], ...outer }
 })
 
@@ -76,47 +82,93 @@ export function ownRules(scope: Scope): Rules {
 interface Arrival {
   readonly line: RequestLine
   readonly scope: Scope
-  readonly site: Site
   readonly rules: Rules
-  /** The stubs whose method and URL match. */
+  /** The stubs that have not been restored. */
+  readonly routes: readonly Route[]
+  /** Those whose method and URL match. */
   readonly candidates: readonly Route[]
-  /** The cassette, if it is the cassette's to answer. */
-  readonly cassette: Cassette | undefined
-  readonly isAllowed: boolean
+  /** Where it goes if no stub takes it. */
+  readonly fate: Fate
 }
 
-function gate(line: RequestLine): Decide | undefined {
+/** An arrival that may be refused, and so needs the place where it was made. */
+interface Located extends Arrival {
+  readonly site: Site
+}
+
+/** `undefined` if no rules hold now. */
+function arrivalOf(line: RequestLine): Arrival | undefined {
   const scope = currentScope()
   const rules = RULES.nearest(scope)
   const routes = rules?.routes.filter((route) => route.isLive(scope!)) ?? []
   if (!scope || !rules || (!routes.length && !rules.cassette && !rules.allows)) return undefined
-
-  const fate = fateOf(line.url, rules.allows, rules.cassette)
-  const isAllowed = fate === 'network'
-  const cassette = fate === 'cassette' ? rules.cassette : undefined
   const candidates = routes.filter(({ pattern }) => pattern.paramsOf(line))
-  if (isAllowed && !candidates.length) return undefined
+  return { line, scope, rules, routes, candidates, fate: fateOf(line.url, rules.allows, rules.cassette) }
+}
 
-  const arrival = { line, scope, site: requestSite(), rules, candidates, cassette, isAllowed }
-  if (fate === 'blocked' && !candidates.length) {
-    // Refused now: by the time its body is there, a test that does not wait for it has passed.
-    const refusal = refuse(arrival, blocked(arrival, routes))
-    return async () => refusal
-  }
-  const arrived = cassette?.expect()
+const passes = ({ fate, candidates }: Arrival): boolean => fate === 'network' && !candidates.length
+
+const located = (arrival: Arrival): Located => ({ ...arrival, site: requestSite() })
+
+function hold(line: RequestLine): Held | undefined {
+  const seen = arrivalOf(line)
+  if (!seen || passes(seen)) return undefined
+  const arrival = located(seen)
+  const { scope, rules, routes, candidates, fate } = arrival
+  // Refused now: by the time its body is there, a test that does not wait for it has passed.
+  const refusal = fate === 'blocked' && !candidates.length && refuse(arrival, blocked(arrival, routes))
+
   const checked = mustBeChecked(arrival)
-  return async (wire: WireRequest) => {
-    checked?.()
-    try {
-      return inside(decide, () => decide(arrival, wire))
-    } finally {
-      arrived?.()
-    }
+  const waits = [fate === 'cassette' ? rules.cassette!.expect() : undefined, inTransitWithin(scope)]
+  const arrived = (): void => waits.splice(0).forEach((end) => end?.())
+  return {
+    cancel: arrived,
+    async decide(wire) {
+      checked?.()
+      try {
+        return inside(decide, () => {
+          notice(scope, wire)
+          return refusal || decide(arrival, wire)
+        })
+      } finally {
+        arrived()
+      }
+    },
   }
 }
 
+/** How much of one piece of a body is looked at again with the next, since a placeholder may lie across the two. */
+const OVERLAP = 256
+
+function screen(line: RequestLine): Screen | undefined {
+  const seen = arrivalOf(line)
+  if (!seen?.rules.cassette) return undefined
+  const arrival = located(seen)
+  let before = Buffer.alloc(0)
+  return (headers, piece) =>
+    inside(screen, () => {
+      const request = { ...line, headers, body: Buffer.concat([before, piece]) }
+      // Once the body has begun, the headers cannot change.
+      if (!before.length) notice(arrival.scope, request)
+      before = request.body.subarray(-OVERLAP)
+      return objected(arrival, request)?.error
+    })
+}
+
+function backstop(request: SentRequest): Error | undefined {
+  const seen = arrivalOf(request)
+  if (!seen) return undefined
+  const { scope, rules, candidates, fate } = seen
+  notice(scope, request)
+  if (passes(seen)) return rules.cassette && objected(located(seen), request)?.error
+  const taker = candidates[0]
+    ? `the stub ${candidates[0].pattern.name}`
+    : fate === 'cassette' && 'the cassette'
+  return refuse(located(seen), { message: outOfReach(request, taker, hiderFor(scope)) }).error
+}
+
 /** A stub gets a request once its body is there. If the test ends first, `never()` must not pass unasked. */
-function mustBeChecked({ line, scope, site, candidates }: Arrival): (() => void) | undefined {
+function mustBeChecked({ line, scope, site, candidates }: Located): (() => void) | undefined {
   const route = candidates.find((candidate) => candidate.forbids(scope))
   if (!route) return undefined
   const message =
@@ -125,30 +177,26 @@ function mustBeChecked({ line, scope, site, candidates }: Arrival): (() => void)
   return mustFinish(scope, { unfinished: () => ({ message }), site })
 }
 
-function decide(arrival: Arrival, wire: WireRequest): Verdict | Promise<Verdict> {
-  const { line, site, rules, candidates, cassette, isAllowed } = arrival
+function decide(arrival: Located, wire: WireRequest): Verdict | Promise<Verdict> {
+  const { line, site, rules, candidates, fate } = arrival
   const scope = openScopeAround(arrival.scope)
   // It started under rules that have ended since. They no longer answer, and would not have sent it.
   if (scope.closed || RULES.nearest(scope) !== rules) return { kind: 'hang' }
 
-  const open = openCassettes(scope)
-  for (const each of open) each.notice?.(wire)
-
   const request = candidates.length ? toStubbedRequest(wire) : undefined
+  const withoutStub = (missed: readonly Route[]): Verdict => {
+    if (fate === 'network') return { kind: 'forward' }
+    if (fate === 'blocked') return refuse(arrival, blocked(arrival, missed, request))
+    const verdict = rules.cassette!.answer(wire, scope)
+    if (typeof verdict !== 'string') return verdict
+    return refuse(arrival, { message: paragraphs(verdict, nearMiss(arrival, missed, request)?.message) })
+  }
   const passOn = (missed: readonly Route[]): Verdict => {
     const verdict = withoutStub(missed)
     if (verdict.kind !== 'forward') return verdict
-    const message = open.map((each) => each.objection?.(wire)).find(Boolean)
-    if (!message) return verdict
-    const refusal = refuse(arrival, { message })
-    verdict.tap?.fail(refusal.error)
-    return refusal
-  }
-  const withoutStub = (missed: readonly Route[]): Verdict => {
-    if (!cassette) return isAllowed ? { kind: 'forward' } : refuse(arrival, blocked(arrival, missed, request))
-    const verdict = cassette.answer(wire, scope)
-    if (typeof verdict !== 'string') return verdict
-    return refuse(arrival, { message: paragraphs(verdict, nearMiss(arrival, missed, request)?.message) })
+    const refusal = objected(arrival, wire)
+    if (refusal) verdict.tap?.fail(refusal.error)
+    return refusal ?? verdict
   }
 
   const route = request && candidates.find(({ pattern }) => pattern.accepts(request, unpackedBody(wire)))
@@ -175,15 +223,28 @@ function openCassettes(scope: Scope): Cassette[] {
   return [...new Set(chainOf(scope).flatMap((link) => RULES.heldBy(link)?.cassette ?? []))]
 }
 
+function notice(scope: Scope, request: RequestHead): void {
+  for (const cassette of openCassettes(scope)) cassette.notice?.(request)
+}
+
+function objected(arrival: Located, request: SentRequest): Refusal | undefined {
+  const message = openCassettes(arrival.scope)
+    .map((cassette) => cassette.objection?.(request))
+    .find(Boolean)
+  return message ? refuse(arrival, { message }) : undefined
+}
+
 function hiderFor(scope: Scope): Hide {
   const open = openCassettes(scope)
   return (text) => open.reduce((hidden, cassette) => cassette.hide(hidden), text)
 }
 
-function refuse({ scope, site }: Arrival, given: Report): Refusal {
+function refuse({ scope, site }: Located, given: Report): Refusal {
   const report = { ...given, message: hiderFor(scope)(given.message) }
   const error = violation(openScopeAround(scope), report)
   error.stack = failure(report, site).stack
+  // undici's retries take an error without a code for a passing one, and would wait for longer than a test lasts.
+  Object.defineProperty(error, 'code', { value: 'ERR_CALLBOOK_REFUSED', configurable: true, writable: true })
   return { kind: 'fail', error }
 }
 
@@ -199,12 +260,5 @@ function nearMiss(
 function blocked(arrival: Arrival, routes: readonly Route[], request?: StubbedRequest): Report {
   const { line, scope, rules } = arrival
   const nearest = nearMiss(arrival, routes, request)
-  const url = clip(hiderFor(scope)(line.url.href), 200)
-  const message = paragraphs(
-    `${line.method} ${url} was blocked: no stub answers it, and its host is not allowed.`,
-    nearest?.message ?? 'Answer it with stubRequest() or useCassette().',
-    rules.cassette && 'The cassette leaves loopback requests alone unless it has { loopback: true }.',
-    `To let it through, add '${line.url.host}' to blockNetwork({ allow }).`,
-  )
-  return { ...nearest, message }
+  return { ...nearest, message: notAllowed(line, nearest?.message, Boolean(rules.cassette), hiderFor(scope)) }
 }

@@ -1,9 +1,11 @@
-import { misuse } from '../../report/errors'
-import { onEnd, type Scope } from '../../scope/scope'
+import { inside } from '../../host/activity'
 import { shared } from '../../host/shared'
-import type { Gate } from './wire'
-import { interceptNodeHttp } from './node-http'
-import { interceptUndici } from './undici'
+import { onEnd, type Scope } from '../../scope/scope'
+import type { Gate } from './gate'
+import { interceptNodeHttp } from './node/intercept'
+import { isPermitted, revokePermits } from './permits'
+import { watchSockets } from './sockets'
+import { interceptUndici } from './undici/intercept'
 
 const network = shared<{ holders: number; release?: () => void }>('http.network', () => ({ holders: 0 }))
 
@@ -19,16 +21,22 @@ export function holdNetwork(scope: Scope, gate: Gate): void {
   })
 }
 
-function intercept(gate: Gate): () => void {
-  const releaseNodeHttp = interceptNodeHttp(gate)
-  const releaseUndici = interceptUndici(gate)
+function intercept(router: Gate): () => void {
+  // A client may have kept a patched function, which must do nothing once the patch is gone.
+  let isOn = true
+  const whileOn = <A, R>(ask: (subject: A) => R | undefined) =>
+    function asking(subject: A): R | undefined {
+      return isOn ? inside(asking, () => ask(subject)) : undefined
+    }
+  const gate: Gate = {
+    hold: whileOn(router.hold),
+    screen: whileOn(router.screen),
+    backstop: whileOn((request) => (isPermitted(request) ? undefined : router.backstop(request))),
+  }
+  const removals = [interceptNodeHttp, interceptUndici, watchSockets].flatMap((install) => install(gate))
   return () => {
-    releaseNodeHttp()
-    if (releaseUndici()) return
-    throw misuse(
-      "undici's global dispatcher was replaced while requests were being intercepted, so later ones were not.\n" +
-        'Call setGlobalDispatcher, or import the module that does, before the first stubRequest(), ' +
-        'useCassette() or blockNetwork().',
-    )
+    isOn = false
+    revokePermits()
+    for (const remove of removals) remove()
   }
 }

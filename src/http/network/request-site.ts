@@ -1,7 +1,7 @@
 import { frameOf, here, stackLines, type Site } from '../../report/site'
 
 // Enough to get from a dispatcher or an agent, through the client's own frames, to the user's line.
-const DEPTH = 30
+const DEPTH = 40
 
 /** Where the request that is starting was made. Its stack begins at the user's line, which runners then show. */
 export function requestSite(): Site {

@@ -1,5 +1,6 @@
 // Requests and responses as they cross the network, whichever client made them.
 import { tagOf } from '../../host/values'
+import { isUrl } from './realm'
 
 /** Headers in their order and spelling, repeats included. */
 export type HeaderList = [name: string, value: string][]
@@ -60,12 +61,6 @@ export type Verdict =
   | { kind: 'forward'; tap?: Tap }
   | { kind: 'hang' }
 
-/** Decides a request once its body has arrived. A rejection reaches the client as a network error. */
-export type Decide = (request: WireRequest) => Promise<Verdict>
-
-/** Asked as each request starts. `undefined` lets it go to the network untouched. */
-export type Gate = (line: RequestLine) => Decide | undefined
-
 export function headerValue(headers: HeaderList, name: string): string | undefined {
   const values = headers.filter(([key]) => key.toLowerCase() === name).map(([, value]) => value)
   return values.length ? values.join(name === 'cookie' ? '; ' : ', ') : undefined
@@ -92,7 +87,7 @@ export function toHeaderList(headers: object | null | undefined): HeaderList {
 }
 
 function headerText(value: unknown): string {
-  return Buffer.isBuffer(value) ? value.toString('latin1') : String(value)
+  return Buffer.isBuffer(value) ? value.toString('latin1') : String(value ?? '')
 }
 
 /** Gathers pairs into an object, in which a repeated name has a list. */
@@ -110,9 +105,33 @@ export function statusHasBody(status: number): boolean {
   return status >= 200 && ![204, 205, 304].includes(status)
 }
 
-/** Joins origin and target as text, since `new URL` would take the path `//x` for a host. */
-export function requestUrl(origin: string, target: string): URL {
-  return /^https?:\/\//i.test(target) ? new URL(target) : new URL(origin + target.replace(/^\/?/, '/'))
+export function portOf(url: URL): string {
+  return url.port || (url.protocol === 'https:' ? '443' : '80')
+}
+
+/** The host, always with its port. */
+export function authorityOf(url: URL): string {
+  return `${url.hostname}:${portOf(url)}`
+}
+
+export function originOf(protocol: string, host: string, port?: number | string): string {
+  const isBareIPv6 = !host.startsWith('[') && /:.*:/.test(host)
+  // A URL has no place for the zone of an address.
+  return `${protocol}//${isBareIPv6 ? `[${host.replace(/%.*/, '')}]` : host}${port ? `:${port}` : ''}`
+}
+
+/** What a request line asks for. Through a proxy, that is the host in its target and not the one it is sent to. */
+export function lineOf(given: string, origin: string, target: string): RequestLine {
+  const method = given.toUpperCase()
+  const whole = method === 'CONNECT' ? `${target.endsWith(':443') ? 'https' : 'http'}://${target}` : target
+  const isAbsolute = /^https?:\/\/[^/]/i.test(whole) && isUrl(whole)
+  // Joined as text, since `new URL` would take the path `//x` for a host.
+  return { method, url: new URL(isAbsolute ? whole : origin + target.replace(/^\/?/, '/')) }
+}
+
+/** Reads headers as they are written on the wire. */
+export function headerLines(text: string): HeaderList {
+  return [...text.matchAll(/^([^:\s]+):[ \t]*(.*)$/gm)].map(([, name, value]) => [name!, value!])
 }
 
 export async function collect(chunks: Iterable<unknown> | AsyncIterable<unknown>): Promise<Buffer> {

@@ -1,7 +1,7 @@
 import { createServer, get } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { scope } from 'callbook'
-import { stubRequest } from 'callbook/http'
+import { blockNetwork, stubRequest } from 'callbook/http'
 
 const cors = { 'access-control-allow-origin': '*' }
 const hits: string[] = []
@@ -42,4 +42,14 @@ test.each(Object.keys(clients))('%s is stubbed in a DOM, and real again afterwar
   })
   expect(hits).toEqual([])
   expect(await clients[name](`${url}/user`)).toBe('real')
+})
+
+test.each(Object.keys(clients))('%s is blocked in a DOM', async (name) => {
+  hits.length = 0
+  const blocked = scope(async () => {
+    blockNetwork({ allow: [] })
+    await clients[name](`${url}/user`).catch(() => {})
+  })
+  await expect(blocked).rejects.toThrow('/user was blocked')
+  expect(hits).toEqual([])
 })

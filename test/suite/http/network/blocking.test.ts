@@ -1,12 +1,12 @@
 import http from 'node:http'
 import https from 'node:https'
-import { connect } from 'node:net'
+import { connect, Socket } from 'node:net'
 import { runInThisContext } from 'node:vm'
-import { Agent, getGlobalDispatcher, setGlobalDispatcher } from 'undici'
+import { Agent, getGlobalDispatcher, MockAgent, setGlobalDispatcher } from 'undici'
 import { scope, spy } from 'callbook'
 import { blockNetwork, stubRequest, useCassette } from 'callbook/http'
 import { allowing, fateOf, isLoopback } from '../../../../src/http/hosts'
-import { clients, json, through, viaFetch } from '../support/clients'
+import { clients, json, through, viaFetch, viaUndici } from '../support/clients'
 import { failureOf, isPending, pause, rejectionOf, swallowed } from '../support/outcomes'
 import { useServer } from '../support/server'
 
@@ -198,6 +198,9 @@ describe('patches', () => {
     ),
     Object.getOwnPropertyDescriptor(http.Agent.prototype, 'addRequest'),
     Object.getOwnPropertyDescriptor(Headers.prototype, 'append'),
+    Object.getOwnPropertyDescriptor(http.ClientRequest.prototype, 'agent'),
+    ...['connect', '_write', '_writev'].map((key) => Object.getOwnPropertyDescriptor(Socket.prototype, key)),
+    Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Agent.prototype), 'dispatch'),
   ]
   const changed = (a: any[], b: any[]) =>
     a.filter((one, at) =>
@@ -216,10 +219,25 @@ describe('patches', () => {
     expect(changed(patchable(), before)).toBe(0)
   })
 
+  test('leave the fetch classes and the functions of node:http as they are', () => {
+    const platform = () => [
+      main.Headers,
+      main.Request,
+      main.Response,
+      main.fetch,
+      Headers,
+      http.request,
+      https.get,
+    ]
+    const before = platform()
+    blockNetwork()
+    expect(platform().map((value, at) => value === before[at])).not.toContain(false)
+  })
+
   test('do not bring back a spy that was beneath them and has been restored', async () => {
     const before = patchable()
     await scope(async () => {
-      const request = spy(http, 'request')
+      const request = spy(Socket.prototype, 'connect')
       stubRequest('GET', server.url).replies(200, 'stub')
       request.restore()
       expect((await through(() => http.request)(server.url)).text).toBe('stub')
@@ -242,23 +260,33 @@ describe('patches', () => {
     expect((await send(server.url)).text).toBe('stub')
   })
 
-  test('a global dispatcher that replaces ours is reported, and stays', async () => {
-    const [before, agent] = [getGlobalDispatcher(), new Agent()]
-    const message = await failureOf(() => {
-      blockNetwork()
-      setGlobalDispatcher(agent)
-    })
-    expect(getGlobalDispatcher()).toBe(agent)
-    setGlobalDispatcher(before)
-    expect(message).toContain("undici's global dispatcher was replaced")
-  })
+  describe('with another global dispatcher', () => {
+    const before = getGlobalDispatcher()
+    afterEach(() => setGlobalDispatcher(before))
 
-  test('the dispatcher beneath can still be closed', async () => {
-    const [before, agent] = [getGlobalDispatcher(), new Agent()]
-    setGlobalDispatcher(agent)
-    await scope(() => (blockNetwork(), getGlobalDispatcher().close()))
-    setGlobalDispatcher(before)
-    expect(agent.closed).toBe(true)
+    test('that is set after a stub, the stub still answers, and the dispatcher stays', async () => {
+      const agent = new Agent()
+      await scope(async () => {
+        stubRequest('GET', server.url).replies(200, 'stub')
+        setGlobalDispatcher(agent)
+        expect((await viaUndici(server.url)).text).toBe('stub')
+      })
+      expect(getGlobalDispatcher()).toBe(agent)
+    })
+
+    test('that never gets to a pool, stubs come first, and it can still be closed', async () => {
+      const agent = new MockAgent()
+      agent.disableNetConnect()
+      agent.get(server.url).intercept({ path: '/mocked' }).reply(200, 'mock')
+      setGlobalDispatcher(agent)
+      await scope(async () => {
+        stubRequest('GET', server.url).replies(200, 'stub')
+        expect((await viaUndici(server.url)).text).toBe('stub')
+        expect((await viaUndici(`${server.url}/mocked`)).text).toBe('mock')
+        await getGlobalDispatcher().close()
+      })
+      expect(getGlobalDispatcher()).toBe(agent)
+    })
   })
 })
 

@@ -1,10 +1,7 @@
-import { execFileSync } from 'node:child_process'
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import http from 'node:http'
 import https from 'node:https'
 import type { AddressInfo } from 'node:net'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { throwAwayCertificate } from './certificate'
 
 export interface Hit {
   method: string
@@ -16,19 +13,6 @@ export interface Hit {
 type Handler = (hit: Hit, response: http.ServerResponse) => void
 
 const real: Handler = (_, response) => response.end('real')
-
-function throwAwayCertificate() {
-  const folder = mkdtempSync(join(tmpdir(), 'callbook-tls-'))
-  try {
-    const command =
-      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 -subj /CN=localhost ' +
-      '-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem'
-    execFileSync('openssl', command.split(' '), { cwd: folder, stdio: 'pipe' })
-    return { key: readFileSync(join(folder, 'key.pem')), cert: readFileSync(join(folder, 'cert.pem')) }
-  } finally {
-    rmSync(folder, { recursive: true })
-  }
-}
 
 /** A loopback server for the file, which lists what reached it. Each test starts with no hits and the default handler. */
 export function useServer({ tls = false } = {}) {

@@ -1,7 +1,7 @@
 // undici reports a response to a handler, in one of two protocols. Node's fetch speaks the older one up to
 // Node 24; undici's own interceptors speak the newer one from version 7.
-import type { AnyFunction } from '../../host/values'
-import { grouped, toHeaderList, type HeaderList, type ResponseHead, type Tap } from './wire'
+import type { AnyFunction } from '../../../host/values'
+import { grouped, toHeaderList, type HeaderList, type ResponseHead, type Tap } from '../wire'
 
 type Abort = (reason: unknown) => void
 
@@ -19,6 +19,7 @@ interface Controller {
   paused: boolean
   reason: unknown
   rawHeaders?: Buffer[]
+  rawTrailers?: Buffer[]
   abort: Abort
   pause(): void
   resume(): void
@@ -41,7 +42,7 @@ export interface Receiver {
   data(chunk: Buffer): void
   /** Pending while the client has asked for a pause. */
   ready(): Promise<void> | undefined
-  complete(): void
+  complete(trailers: HeaderList): void
   fail(error: unknown): void
 }
 
@@ -77,7 +78,7 @@ function olderReceiver(handler: OlderHandler): Receiver {
     data(chunk) {
       if (handler.onData(chunk) === false) pause()
     },
-    complete: () => handler.onComplete([]),
+    complete: (trailers) => handler.onComplete(rawHeaders(trailers)),
     fail: (error) => handler.onError(error),
   }
 }
@@ -101,11 +102,13 @@ function newerReceiver(handler: NewerHandler): Receiver {
     },
     head({ status, statusText, headers }) {
       controller.rawHeaders = rawHeaders(headers)
-      const byName = grouped(headers.map(([name, value]) => [name.toLowerCase(), value]))
-      handler.onResponseStart?.(controller, status, byName, statusText)
+      handler.onResponseStart?.(controller, status, byName(headers), statusText)
     },
     data: (chunk) => handler.onResponseData?.(controller, chunk),
-    complete: () => handler.onResponseEnd?.(controller, {}),
+    complete(trailers) {
+      controller.rawTrailers = rawHeaders(trailers)
+      handler.onResponseEnd?.(controller, byName(trailers))
+    },
     fail: (error) => handler.onResponseError?.(controller, error),
   }
 }
@@ -114,8 +117,30 @@ function rawHeaders(headers: HeaderList): Buffer[] {
   return headers.flat().map((text) => Buffer.from(text, 'latin1'))
 }
 
-/** The same handler, with a tap that sees the whole response even if the client never reads it. */
-export function tapped(handler: DispatchHandler, tap: Tap): DispatchHandler {
+function byName(headers: HeaderList): object {
+  return grouped(headers.map(([name, value]) => [name.toLowerCase(), value]))
+}
+
+/** What undici gives for an abort without a reason. Its error classes know their instances by these symbols. */
+export function abortError(): Error {
+  const error = Object.assign(new Error('Request aborted'), { name: 'AbortError', code: 'UND_ERR_ABORTED' })
+  for (const kind of ['UND_ERR', 'UND_ERR_ABORT', 'UND_ERR_ABORTED']) {
+    Object.defineProperty(error, Symbol.for(`undici.error.${kind}`), { value: true })
+  }
+  return error
+}
+
+interface Watch {
+  tap: Tap
+  /** Whether the tap is to see the whole response even if the client never reads it. */
+  readsAhead: boolean
+  /** Aborts if the client gives up before the real dispatcher has started the request. */
+  signal: AbortSignal
+}
+
+/** The same handler, with a tap on the response. */
+export function tapped(handler: DispatchHandler, { tap, readsAhead, signal }: Watch): DispatchHandler {
+  signal.addEventListener('abort', tap.abandon)
   const head = (status: number, headers: object, statusText = ''): void => {
     if (status >= 200) tap.head({ status, statusText, headers: toHeaderList(headers) })
   }
@@ -134,13 +159,13 @@ export function tapped(handler: DispatchHandler, tap: Tap): DispatchHandler {
     Object.entries({
       onHeaders: (status: number, headers: Buffer[], _: unknown, text: string) => head(status, headers, text),
       onData: (chunk: Buffer) => tap.data(chunk),
-      onComplete: () => tap.complete(),
+      onComplete: (trailers: Buffer[] | null) => tap.complete(toHeaderList(trailers)),
       onError: (error: unknown) => tap.fail(error),
       onUpgrade: upgrade,
       onResponseStart: (_: Controller, status: number, headers: object, text: string) =>
         head(status, headers, text),
       onResponseData: (_: Controller, chunk: Buffer) => tap.data(chunk),
-      onResponseEnd: () => tap.complete(),
+      onResponseEnd: (_: Controller, trailers: object) => tap.complete(toHeaderList(trailers)),
       onResponseError: (controller: Controller | undefined, error: unknown) =>
         controller?.aborted ? tap.abandon() : tap.fail(error),
       onRequestUpgrade: (_: Controller, status: number) => upgrade(status),
@@ -155,12 +180,14 @@ export function tapped(handler: DispatchHandler, tap: Tap): DispatchHandler {
       if (typeof member !== 'function' && !(watch && 'onRequestStart' in target)) return member
       const call = (...args: unknown[]): unknown => (member as AnyFunction | undefined)?.apply(target, args)
       if (key === 'onConnect') {
-        return (abort: Abort, context: unknown) => call(watchingAbort(abort), context)
+        return (abort: Abort, context: unknown) =>
+          signal.aborted ? abort(signal.reason) : call(watchingAbort(abort), context)
       }
+      if (key === 'onRequestStart' && signal.aborted) return (real: Controller) => real.abort(signal.reason)
       return (...args: unknown[]) => {
         watch?.(...args)
         const result = call(...args)
-        if (key !== 'onData' && key !== 'onResponseData') return result
+        if (!readsAhead || (key !== 'onData' && key !== 'onResponseData')) return result
         // Never pause in the body: the older protocol asks for that by returning false, the newer one through its controller.
         const controller = args[0] as Partial<Controller> | undefined
         if (controller?.paused) controller.resume?.()

@@ -1,0 +1,40 @@
+// The wording for a request that is not sent.
+import { clip, paragraphs } from '../report/text'
+import type { Hide } from './hiding'
+import { authorityOf, type RequestLine } from './network/wire'
+
+function describe({ method, url }: RequestLine, hide: Hide): string {
+  return `${method} ${clip(hide(method === 'CONNECT' ? authorityOf(url) : url.href), 200)}`
+}
+
+const howToAllow = ({ url }: RequestLine): string =>
+  `To let it through, add '${url.host}' to blockNetwork({ allow }).`
+
+export function notAllowed(
+  line: RequestLine,
+  nearMiss: string | undefined,
+  hasCassette: boolean,
+  hide: Hide,
+): string {
+  return paragraphs(
+    `${describe(line, hide)} was blocked: no stub answers it, and its host is not allowed.`,
+    nearMiss ?? 'Answer it with stubRequest() or useCassette().',
+    hasCassette && 'The cassette leaves loopback requests alone unless it has { loopback: true }.',
+    howToAllow(line),
+  )
+}
+
+/** For a request that only the backstop saw. `taker` is the stub or cassette that would have had it. */
+export function outOfReach(line: RequestLine, taker: string | false, hide: Hide): string {
+  const cause = taker
+    ? `it is for ${taker}, but came by a way that cannot be answered`
+    : 'its host is not allowed'
+  return paragraphs(
+    `${describe(line, hide)} was blocked: ${cause}.`,
+    line.method === 'CONNECT'
+      ? 'It asks a proxy for a tunnel, which no stub or cassette can answer.'
+      : 'It was written straight to a socket, or sent by a dispatcher from a copy of undici that is bundled or was ' +
+          "loaded after the first stub. To stub it, have the client use fetch, node:http or undici's global dispatcher.",
+    !taker && howToAllow(line),
+  )
+}
