@@ -3,7 +3,12 @@ const project = (displayName, testMatch) => ({
   testMatch,
   setupFiles: ['callbook/setup'],
   transform: { '\\.ts$': ['ts-jest', { tsconfig: 'test/tsconfig.jest.json' }] },
-  modulePathIgnorePatterns: ['<rootDir>/examples/recipes', '<rootDir>/test/matrix', '/\\.cache/'],
+  modulePathIgnorePatterns: [
+    '<rootDir>/examples/recipes',
+    '<rootDir>/test/clients',
+    '<rootDir>/test/matrix',
+    '/\\.cache/',
+  ],
 })
 
 export default {
