@@ -2,58 +2,73 @@
 import { messageOf } from '../../report/errors'
 import { textOf } from '../body'
 import { codingsOf, decompress } from '../compression'
-import { headerValue, type HeaderList } from '../network/wire'
-import { credentialsIn } from './credentials'
+import { headerValue, type HeaderList, type ResponseHead } from '../network/wire'
+import { dependsOnBytes } from './checksums'
+import { hasSecret } from './cleaning'
 import { splitUrl, validUrl } from './fields'
-import type { HarEntry, NameValue } from './har'
-import { hasOtherCharset, hide, hideRequest, requestMessage, unpacked, type Message } from './message'
+import type { HarEntry, HarResponse, NameValue } from './har'
+import {
+  convert,
+  hasOtherCharset,
+  hide,
+  hideRequest,
+  requestMessage,
+  unpacked,
+  type Message,
+  type RequestMessage,
+} from './message'
 import type { Recording } from './recording'
-import { secretsOf, type Secrets } from './secrets'
+import type { Redaction } from './secrets/redaction'
 
-type Named = [name: string, value: string]
-
-// A client that signs each request has as many credentials as requests. Past these, each is sought in its own entry only.
-const MAX_SHARED_CREDENTIALS = 64
-
-export function toEntries(recordings: Recording[], redact: Named[]): HarEntry[] {
-  const own = recordings.map(({ request, head }) =>
-    credentialsIn([...request.headers, ...(head?.headers ?? [])]),
-  )
-  const shared = distinct([...redact, ...own.flat()]).slice(0, redact.length + MAX_SHARED_CREDENTIALS)
-  const sharedSecrets = secretsOf(shared)
-
-  return recordings.map((recording, index) => {
-    const all = distinct([...shared, ...own[index]!])
-    const secrets = all.length > shared.length ? secretsOf(all) : sharedSecrets
-    try {
-      return toEntry(recording, secrets)
-    } catch (error) {
-      const { method, url } = recording.request
-      const cause = `a body of ${method} ${secrets.hide(url.href)} could not be unpacked to look for secrets`
-      throw new Error(`${cause} (${messageOf(error)})`, { cause: error })
-    }
-  })
+export function learnFromRecording(recording: Recording, redaction: Redaction): void {
+  const { request, head, trailers = [] } = recording
+  redaction.learnCredentials([...request.headers, ...(head?.headers ?? []), ...trailers])
+  if (!redaction.hasFields) return
+  const learn = (bytes: string): string => (redaction.learnFields(bytes), bytes)
+  learn(request.url.href)
+  for (const message of unpackedMessages(recording, redaction)) convert(message, learn)
 }
 
-function distinct(secrets: Named[]): Named[] {
-  const seen = new Set<string>()
-  return secrets.filter(([, value]) => !seen.has(value) && seen.add(value))
+/** A part of a compressed body cannot be unpacked without the rest. */
+function isCompressedRange(head: ResponseHead | undefined): boolean {
+  if (head?.status !== 206 || !codingsOf(head.headers).length) return false
+  const [, last, size] = /^bytes 0-(\d+)\/(\d+)$/.exec(headerValue(head.headers, 'content-range') ?? '') ?? []
+  return Number(last) + 1 !== Number(size)
+}
+
+function unpackedMessages(
+  { request, head, chunks }: Recording,
+  redaction: Redaction,
+): [RequestMessage, Message] {
+  try {
+    decompress(request.body, codingsOf(request.headers))
+    const body = Buffer.concat(isCompressedRange(head) ? [] : chunks)
+    return [requestMessage(request), unpacked({ headers: head?.headers ?? [], body })]
+  } catch (error) {
+    throw unsearchable(request.method, redaction.hide(request.url.href), messageOf(error))
+  }
+}
+
+export function unsearchable(method: string, url: string, cause: string): Error {
+  return new Error(`a body of ${method} ${url} could not be unpacked to look for secrets (${cause})`)
 }
 
 const UNMEASURED = { headersSize: -1, bodySize: -1 }
 
-function toEntry(
-  { request: sent, startedAt, test, head, chunks, end }: Recording,
-  secrets: Secrets,
-): HarEntry {
-  decompress(sent.body, codingsOf(sent.headers))
-  const request = hideRequest(requestMessage(sent), secrets)
-  const response = hide(unpacked({ headers: head?.headers ?? [], body: Buffer.concat(chunks) }), secrets)
+export function toEntry(recording: Recording, secrets: Redaction): HarEntry {
+  const { startedAt, test, head, trailers = [], end } = recording
+  const [sent, received] = unpackedMessages(recording, secrets)
+  const request = hideRequest(sent, secrets)
+  const response = hide(received, secrets)
+
   const { encoding: _encoding, ...postData } = contentOf(request)
   const notes = {
     test: test && secrets.hide(test),
     abandoned: end === undefined || end === 'abandoned' ? (true as const) : undefined,
     failure: typeof end === 'object' ? { ...end, message: secrets.hide(end.message) } : undefined,
+    trailers: trailers.length
+      ? toNameValues(hide({ headers: trailers, body: Buffer.alloc(0) }, secrets).headers)
+      : undefined,
   }
 
   // Times are left at 0, since they would differ in every recording.
@@ -76,7 +91,7 @@ function toEntry(
       httpVersion: 'HTTP/1.1',
       cookies: [],
       headers: toNameValues(response.headers),
-      content: { size: response.body.length, ...contentOf(response) },
+      content: responseContent(recording, received, response, secrets),
       redirectURL: headerValue(response.headers, 'location') ?? '',
       ...UNMEASURED,
     },
@@ -85,6 +100,27 @@ function toEntry(
     _callbook: Object.values(notes).some(Boolean) ? notes : undefined,
   }
   return entry
+}
+
+/** Compressing again gives other bytes. Where that would show, those that came are kept too, unless they hold a secret. */
+function responseContent(
+  { head, chunks, trailers = [], end }: Recording,
+  received: Message,
+  hidden: Message,
+  secrets: Redaction,
+): HarResponse['content'] {
+  const content = { size: hidden.body.length, ...contentOf(hidden) }
+  if (!codingsOf(received.headers).length || !chunks.length) return content
+  const came = Buffer.concat(chunks)
+  if (isCompressedRange(head)) {
+    return { size: came.length, mimeType: content.mimeType, _compressed: came.toString('base64') }
+  }
+  const keepsBytes =
+    end === 'complete' &&
+    hidden.body === received.body &&
+    dependsOnBytes([...received.headers, ...trailers], came) &&
+    !hasSecret(came, secrets)
+  return keepsBytes ? { ...content, _compressed: came.toString('base64') } : content
 }
 
 function toNameValues(pairs: HeaderList): NameValue[] {

@@ -6,11 +6,19 @@ import { builtin, isUrl } from '../network/realm'
 import { bytesOf, grouped, headerValue } from '../network/wire'
 import type { HarRequest } from './har'
 import { storedHeaders, type RequestMessage } from './message'
-import { placeholders } from './secrets'
+import { valuesOfFields, type FieldNames } from './secrets/field-values'
+import { replaceSpans } from './secrets/excerpt'
+import { placeholders } from './secrets/placeholder'
 
 const { createHash } = builtin('node:crypto')
 
 export type RequestFields = Map<string, string>
+
+/** What counts when requests are compared. */
+export interface Criteria {
+  readonly matchOn: readonly string[]
+  readonly leftOut: FieldNames
+}
 
 export const MATCH_PARTS = ['method', 'url', 'origin', 'path', 'query', 'body']
 
@@ -40,11 +48,11 @@ function strictlyEscaped(text: string): string {
   return text.replace(/[[\]{}|\\^`"<> ]|%(?![\da-f]{2})/gi, encodeURIComponent)
 }
 
-export function liveFields(request: RequestMessage, matchOn: readonly string[]): RequestFields {
-  return fieldsOf(request, () => parsed(request), matchOn)
+export function liveFields(request: RequestMessage, criteria: Criteria): RequestFields {
+  return fieldsOf(request, () => parsed(request), criteria)
 }
 
-export function storedFields(stored: HarRequest, matchOn: readonly string[]): RequestFields {
+export function storedFields(stored: HarRequest, criteria: Criteria): RequestFields {
   const { mimeType, text, params, _encoding, encoding } = stored.postData ?? {}
   const headers = storedHeaders(stored.headers)
   if (mimeType && headerValue(headers, 'content-type') === undefined) headers.push(['content-type', mimeType])
@@ -56,7 +64,7 @@ export function storedFields(stored: HarRequest, matchOn: readonly string[]): Re
     body: Buffer.from(String(text ?? ''), (_encoding ?? encoding) === 'base64' ? 'base64' : 'utf8'),
   }
   const hasOnlyParams = !text && Array.isArray(params) && params.length > 0
-  return fieldsOf(request, () => (hasOnlyParams ? formOf(params) : parsed(request)), matchOn)
+  return fieldsOf(request, () => (hasOnlyParams ? formOf(params) : parsed(request)), criteria)
 }
 
 function normalUrl(url: string): string {
@@ -101,7 +109,11 @@ function parsed({ headers, body }: RequestMessage): unknown {
   return exact === text ? data : parseBody(Buffer.from(exact), type)
 }
 
-function fieldsOf(request: RequestMessage, body: () => unknown, matchOn: readonly string[]): RequestFields {
+function fieldsOf(
+  request: RequestMessage,
+  body: () => unknown,
+  { matchOn, leftOut }: Criteria,
+): RequestFields {
   const fields: RequestFields = new Map()
   const uses = (part: string): boolean => matchOn.includes(part) || matchOn.includes('url')
   const { origin, path, query } = splitUrl(request.url)
@@ -109,33 +121,42 @@ function fieldsOf(request: RequestMessage, body: () => unknown, matchOn: readonl
   if (matchOn.includes('method')) fields.set('method', request.method)
   if (uses('origin')) fields.set('origin', origin)
   if (uses('path')) fields.set('path', strictlyEscaped(path))
-  if (uses('query')) addMembers(fields, 'query', grouped(new URLSearchParams(query)))
-  if (matchOn.includes('body')) add(fields, 'body', body())
+  if (uses('query')) addMembers('query', grouped(new URLSearchParams(query)))
+  if (matchOn.includes('body')) add('body', body())
   for (const part of matchOn) {
     const header = /^header:(.*)/.exec(part)?.[1]!.toLowerCase()
-    if (header) add(fields, `headers.${header}`, headerValue(request.headers, header))
+    if (header) add(`headers.${header}`, headerValue(request.headers, header))
   }
   return fields
-}
 
-function add(fields: RequestFields, name: string, value: unknown): void {
-  if (value === undefined) return
-  const text = typeof value === 'string' ? value : bytesOf(value)?.toString('latin1')
-  if (text !== undefined) fields.set(name, text)
-  else if (!isObject(value)) fields.set(name, NOT_TEXT + String(value))
-  else {
-    fields.set(name, NOT_TEXT + (Array.isArray(value) ? 'an array' : 'an object'))
-    addMembers(fields, name, value)
+  function add(name: string, value: unknown): void {
+    if (value === undefined) return
+    const text = typeof value === 'string' ? value : bytesOf(value)?.toString('latin1')
+    if (text !== undefined) fields.set(name, withoutValues(text, leftOut))
+    else if (!isObject(value)) fields.set(name, NOT_TEXT + String(value))
+    else {
+      fields.set(name, NOT_TEXT + (Array.isArray(value) ? 'an array' : 'an object'))
+      addMembers(name, value)
+    }
+  }
+
+  function addMembers(name: string, members: object): void {
+    for (const [key, value] of Object.entries(members)) {
+      if (Array.isArray(members) || !leftOut.includes(key)) add(name + stepTo(key), value)
+    }
   }
 }
 
-function addMembers(fields: RequestFields, name: string, members: object): void {
-  for (const [key, value] of Object.entries(members)) {
-    const step = /^\d+$/.test(key)
-      ? `[${key}]`
-      : /^[\w$-]+$/.test(key)
-        ? `.${key}`
-        : `[${JSON.stringify(key)}]`
-    add(fields, name + step, value)
-  }
+function stepTo(key: string): string {
+  if (/^\d+$/.test(key)) return `[${key}]`
+  return /^[\w$-]+$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`
+}
+
+/** A text may have fields of its own, as a link does, or JSON that is not labelled as such. */
+function withoutValues(text: string, names: FieldNames): string {
+  const values = valuesOfFields(text, names)
+  return replaceSpans(
+    text,
+    values.map(({ start, end, quote }) => ({ start, end, text: `${quote}…${quote}` })),
+  )
 }

@@ -1,4 +1,5 @@
 // The part of HAR 1.2 that cassettes use. Names that start with an underscore are ours, as the format allows.
+import type { NetworkError } from '../network/wire'
 
 /** The version of what we add to HAR. A cassette with a higher one is refused. */
 export const FORMAT_VERSION = 1
@@ -12,6 +13,7 @@ export interface HarRequest {
   method: string
   url: string
   headers?: NameValue[]
+  cookies?: NameValue[]
   postData?: {
     mimeType?: string
     text?: string
@@ -26,18 +28,19 @@ export interface HarResponse {
   status: number
   statusText?: string
   headers?: NameValue[]
-  content?: { size?: number; mimeType?: string; text?: string; encoding?: string }
+  cookies?: NameValue[]
+  content?: {
+    size?: number
+    mimeType?: string
+    text?: string
+    encoding?: string
+    /** The body as it came, in base64. A range of a compressed body has only this, and no `text`. */
+    _compressed?: string
+  }
+  bodySize?: number
   redirectURL?: string
   /** Why a browser got no response. */
   _error?: string
-}
-
-/** A network error, as far as code tells one from another. */
-export interface Failure {
-  message: string
-  code?: string
-  errno?: number
-  syscall?: string
 }
 
 export interface HarEntry {
@@ -49,7 +52,8 @@ export interface HarEntry {
     test?: string
     /** The client stopped waiting before the response was whole. */
     abandoned?: true
-    failure?: Failure
+    failure?: NetworkError
+    trailers?: NameValue[]
   }
 }
 

@@ -1,7 +1,8 @@
 // Finds a request's entry in constant time. Entries are filed under a digest of their fields, less those that
 // hold a placeholder, which are compared afterwards.
 import { digest, NOT_TEXT, type RequestFields } from './fields'
-import { placeholders, type Secrets } from './secrets'
+import { placeholders } from './secrets/placeholder'
+import type { Secrets } from './secrets/secrets'
 
 export interface Candidate {
   /** Its place in the cassette. */
@@ -115,7 +116,7 @@ export function fieldMatches(
 ): boolean {
   if (stored === live) return true
   if (stored === undefined) return false
-  // Text, secret's name, spelling, text, …
+  // Text, secret's name, spellings, text, …
   const pieces = stored.split(placeholders)
   if (pieces.length === 1) return false
   const text = live?.replace(NOT_TEXT, '') ?? ''
@@ -126,8 +127,8 @@ export function fieldMatches(
     const secret = pieces[piece + 1]
     if (secret === undefined) return at === text.length
 
-    const end = secrets.endOf(secret, text, at)
-    if (end !== undefined) return end >= 0 && matchesFrom(piece + 3, end)
+    const ends = secrets.endsOf(secret, pieces[piece + 2]!, text, at)
+    if (ends) return ends.some((end) => matchesFrom(piece + 3, end))
     const segmentEnd = name === 'path' ? text.indexOf('/', at) : -1
     for (let next = at; next <= (segmentEnd < 0 ? text.length : segmentEnd); next++) {
       if (matchesFrom(piece + 3, next)) return true

@@ -1,9 +1,6 @@
 // Recording again should change only what the server has changed.
 import { digest } from './fields'
 import type { HarEntry } from './har'
-import { convert } from './message'
-import { asBytes, type Secrets } from './secrets'
-import { isObject } from '../../host/values'
 
 const VOLATILE_HEADER =
   /^(date|age|expires|via|server-timing|report-to|nel|cf-ray|x-cache(-hits)?|x-served-by|x-timer|x-runtime|x-amz-(date|id-2|cf-.*)|traceparent|tracestate|sentry-trace|baggage|idempotency-key)$|(request|trace|correlation|invocation)-?id$|(response|service)-time$|processing-ms$|rate-?limit-(remaining|reset|used)/i
@@ -42,28 +39,4 @@ export function keepingOtherTests(entries: HarEntry[], old: HarEntry[]): HarEntr
 
   const order = new Map([...new Set([...old, ...entries].map(testOf))].map((test, index) => [test, index]))
   return [...kept, ...entries].sort((a, b) => order.get(testOf(a))! - order.get(testOf(b))!)
-}
-
-/** Old entries may be from before a secret was listed. */
-export function withoutSecrets(old: HarEntry[], { hide }: Secrets): HarEntry[] {
-  const clean = (value: unknown): unknown => {
-    if (typeof value === 'string') {
-      const bytes = asBytes(value)
-      const hidden = hide(bytes)
-      return hidden === bytes ? value : Buffer.from(hidden, 'latin1').toString()
-    }
-    if (Array.isArray(value)) return value.map(clean)
-    if (!isObject(value)) return value
-    const { encoding, _encoding = encoding } = value as Record<string, unknown>
-    return Object.fromEntries(
-      Object.entries(value).map(([key, member]) => {
-        if (key !== 'text' || _encoding !== 'base64' || typeof member !== 'string')
-          return [key, clean(member)]
-        const body = Buffer.from(member, 'base64')
-        const hidden = convert({ headers: [], body }, hide).body
-        return [key, hidden === body ? member : hidden.toString('base64')]
-      }),
-    )
-  }
-  return clean(old) as HarEntry[]
 }

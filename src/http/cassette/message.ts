@@ -3,9 +3,8 @@ import { boundaryOf } from '../body'
 import { codingsOf, compress, decompress, decompressIfPossible } from '../compression'
 import { unpackedBody } from '../stubs/request'
 import { headerValue, withoutHeaders, type HeaderList, type WireRequest } from '../network/wire'
-import { blankCredentials } from './credentials'
+import { blankCredentials } from './secrets/credentials'
 import type { NameValue } from './har'
-import type { Secrets } from './secrets'
 
 export interface Message {
   headers: HeaderList
@@ -15,6 +14,10 @@ export interface Message {
 export interface RequestMessage extends Message {
   method: string
   url: string
+}
+
+interface Hider {
+  hide(bytes: string): string
 }
 
 export const CONNECTION_HEADERS = ['connection', 'keep-alive', 'transfer-encoding']
@@ -48,11 +51,11 @@ function withFixedBoundary({ headers, body }: Message): Message {
   }
 }
 
-export function hideRequest(request: RequestMessage, secrets: Secrets): RequestMessage {
+export function hideRequest(request: RequestMessage, secrets: Hider): RequestMessage {
   return { method: request.method, url: secrets.hide(request.url), ...hide(request, secrets) }
 }
 
-export function hide({ headers, body }: Message, secrets: Secrets): Message {
+export function hide({ headers, body }: Message, secrets: Hider): Message {
   return convert({ headers: blankCredentials(headers), body }, secrets.hide)
 }
 
@@ -64,7 +67,7 @@ export function convert({ headers, body }: Message, change: (bytes: string) => s
 }
 
 /** A gzip file that is the content itself, such as a download, is searched inside too. */
-function rewriteWithin(body: Buffer, change: (bytes: string) => string): Buffer {
+export function rewriteWithin(body: Buffer, change: (bytes: string) => string): Buffer {
   const inner = isGzip(body) ? decompressIfPossible(body, ['gzip']) : body
   const changed = inner === body ? inner : rewrite(inner, change)
   return rewrite(changed === inner ? body : compress(changed, ['gzip']), change)

@@ -1,9 +1,9 @@
 import { misuse } from '../../report/errors'
-import { BOOLEAN, checkOptions, oneOf, TEXT } from '../../report/options'
+import { BOOLEAN, checkOptions, oneOf, TEXT, type OptionRule } from '../../report/options'
 import type { CassetteOptions } from './setting'
 import { isPlainObject } from '../../host/values'
 import { MATCH_PARTS } from './fields'
-import { isSecretName } from './secrets'
+import { isSecretName } from './secrets/placeholder'
 
 export interface ResolvedOptions extends Required<Omit<CassetteOptions, 'redact'>> {
   /** The secrets that have a value. */
@@ -13,12 +13,19 @@ export interface ResolvedOptions extends Required<Omit<CassetteOptions, 'redact'
 const isPart = (part: unknown): boolean =>
   typeof part === 'string' && (MATCH_PARTS.includes(part) || /^header:[\w-]+$/.test(part))
 
+const FIELD_NAMES: OptionRule = [
+  "a list of field names, such as ['signature']",
+  (value) => Array.isArray(value) && value.every((name) => typeof name === 'string' && name.trim() !== ''),
+]
+
 function check(where: string, options: CassetteOptions | undefined): void {
   checkOptions(where, options, {
     mode: oneOf('once', 'replay', 'record', 'append'),
     dir: TEXT,
     // Checked below, since a general error would print the secrets.
     redact: ['anything', () => true],
+    redactFields: FIELD_NAMES,
+    ignoreFields: FIELD_NAMES,
     matchOn: [
       `a list of ${MATCH_PARTS.map((part) => `'${part}'`).join(', ')} or 'header:<name>' that is not empty`,
       (value) => Array.isArray(value) && value.length > 0 && value.every(isPart),
@@ -43,7 +50,7 @@ function check(where: string, options: CassetteOptions | undefined): void {
   }
 }
 
-/** A test's own `redact` adds to the configured one, so that naming one secret never uncovers another. */
+/** A test's own secrets and fields add to the configured ones, so that naming one secret never uncovers another. */
 export function resolveOptions(defaults: CassetteOptions = {}, given: CassetteOptions = {}): ResolvedOptions {
   check('configure({ cassettes })', defaults)
   check('useCassette()', given)
@@ -52,6 +59,8 @@ export function resolveOptions(defaults: CassetteOptions = {}, given: CassetteOp
     mode: given.mode ?? defaults.mode ?? 'once',
     dir: given.dir ?? defaults.dir ?? '__cassettes__',
     matchOn: given.matchOn ?? defaults.matchOn ?? ['method', 'url', 'body'],
+    redactFields: [...(defaults.redactFields ?? []), ...(given.redactFields ?? [])],
+    ignoreFields: [...(defaults.ignoreFields ?? []), ...(given.ignoreFields ?? [])],
     loopback: given.loopback ?? defaults.loopback ?? false,
     // CI gives a secret that is not set as an empty string. One read from a file often ends in a newline.
     secrets: named.flatMap(([name, value]): [string, string][] =>

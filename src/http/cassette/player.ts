@@ -2,13 +2,16 @@ import { describeDifference, likeness, mostAlike } from '../../arguments/differe
 import { messageOf } from '../../report/errors'
 import { clip, lines, timesText } from '../../report/text'
 import type { Verdict, WireRequest } from '../network/wire'
-import { credentialsIn } from './credentials'
 import { liveFields, NOT_TEXT, storedFields, type RequestFields } from './fields'
 import type { Har } from './har'
 import { catalogue, fieldMatches, take, type Candidate, type Progress } from './matching'
 import { hideRequest, requestMessage } from './message'
+import type { ResolvedOptions } from './options'
 import { replay } from './replay'
-import { secretsOf, type Secrets } from './secrets'
+import { credentialsIn } from './secrets/credentials'
+import { fieldNames } from './secrets/field-values'
+import type { Redaction } from './secrets/redaction'
+import { secretsOf } from './secrets/secrets'
 
 export type Played =
   | { verdict: Verdict }
@@ -19,11 +22,13 @@ export type Played =
 /** `run` is the test that asks, each of which finds every entry unspent; `test` is its name in a shared cassette. */
 export type Player = (request: WireRequest, run: object, test: string | undefined) => Played
 
-export function playerOf(har: Har, matchOn: readonly string[], secrets: Secrets): Player {
+export function playerOf(har: Har, options: ResolvedOptions, { listed: secrets, hide }: Redaction): Player {
+  const { matchOn, redactFields, ignoreFields } = options
+  const criteria = { matchOn, leftOut: fieldNames([...redactFields, ...ignoreFields]) }
   const { entries, creator } = har.log
   const candidates = entries.map(({ request, _callbook }, index) => ({
     index,
-    fields: storedFields(request, matchOn),
+    fields: storedFields(request, criteria),
     test: _callbook?.test ?? '',
   }))
   const filed = catalogue(candidates, secrets)
@@ -42,9 +47,14 @@ export function playerOf(har: Har, matchOn: readonly string[], secrets: Secrets)
     if (!nearest) return 'The cassette has no entries.'
     const { method, url } = entries[nearest.index]!.request
     const [name = 'body'] = differing(nearest)
+    // Hidden first, since a secret that has been cut short is no longer found.
+    const [received, recorded] = [forms[0]!, nearest.fields].map((fields) => {
+      const text = fields.get(name)
+      return shown(text && hide(text))
+    })
     return lines(
-      `The nearest is entry ${nearest.index + 1}, ${method} ${clip(url, 200)}`,
-      `It differs at ${name}${describeDifference(shown(forms[0]!.get(name)), shown(nearest.fields.get(name)))}.`,
+      `The nearest is entry ${nearest.index + 1}, ${method} ${clip(hide(url), 200)}`,
+      `It differs at ${name}${describeDifference(received, recorded)}.`,
     )
   }
 
@@ -52,7 +62,7 @@ export function playerOf(har: Har, matchOn: readonly string[], secrets: Secrets)
     const progress = progresses.get(run) ?? { spent: new Set(), skip: new Map() }
     progresses.set(run, progress)
     const message = requestMessage(request)
-    const forms = [hideRequest(message, secrets), message].map((form) => liveFields(form, matchOn))
+    const forms = [hideRequest(message, secrets), message].map((form) => liveFields(form, criteria))
 
     const { found, spent } = take(filed, forms, secrets.hide(test), progress)
     if (spent)

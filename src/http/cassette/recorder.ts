@@ -4,13 +4,11 @@ import { onEnd, type Ending, type Scope } from '../../scope/scope'
 import { realTimers } from '../../host/real-timers'
 import { builtin } from '../network/realm'
 import type { Tap, WireRequest } from '../network/wire'
-import { toEntries } from './entry'
-import { readHar, shortPath, writeHar } from './file'
-import { harOf, type Har, type HarEntry } from './har'
-import { keepingOtherTests, keepingUnchanged, withoutSecrets } from './merge'
+import { shortPath } from './file'
 import type { ResolvedOptions } from './options'
 import { tapInto, type Recording } from './recording'
-import { secretsOf } from './secrets'
+import { write } from './save'
+import type { Redaction } from './secrets/redaction'
 
 const { performance } = builtin('node:perf_hooks')
 
@@ -25,7 +23,7 @@ export interface Recorder {
   finish(ending: Ending): void | Promise<void>
 }
 
-export function recorderOf(path: string, options: ResolvedOptions): Recorder {
+export function recorderOf(path: string, mode: ResolvedOptions['mode'], redaction: Redaction): Recorder {
   const recordings: Recording[] = []
   const tests = new WeakSet<Scope>()
   let underWay = 0
@@ -34,7 +32,7 @@ export function recorderOf(path: string, options: ResolvedOptions): Recorder {
 
   const save = (): void => {
     try {
-      inside(save, () => write(path, recordings, options))
+      inside(save, () => write(path, recordings, mode, redaction))
     } catch (error) {
       throw misuse(`The cassette ${shortPath(path)} was not written: ${messageOf(error)}.`)
     }
@@ -72,28 +70,5 @@ export function recorderOf(path: string, options: ResolvedOptions): Recorder {
         }
       }).then(save)
     },
-  }
-}
-
-/** The file is read again, since another worker may have written it meanwhile. */
-function write(path: string, recordings: Recording[], { mode, secrets }: ResolvedOptions): void {
-  const entries = toEntries(recordings, secrets)
-  const entriesOf = (har: Har | undefined): HarEntry[] =>
-    withoutSecrets(har?.log.entries ?? [], secretsOf(secrets))
-  if (mode === 'record') {
-    const old = entriesOf(readIfSound(path))
-    const all = keepingOtherTests(keepingUnchanged(entries, old), old)
-    if (all.length || old.length) writeHar(path, harOf(all))
-  } else if (entries.length) {
-    const old = readHar(path)
-    if (!old || mode === 'append') writeHar(path, harOf([...entriesOf(old), ...entries], old))
-  }
-}
-
-function readIfSound(path: string): Har | undefined {
-  try {
-    return readHar(path)
-  } catch {
-    return undefined
   }
 }

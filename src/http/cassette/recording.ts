@@ -1,7 +1,13 @@
 import { isObject } from '../../host/values'
 import { messageOf } from '../../report/errors'
-import { headerValue, type ResponseHead, type Tap, type WireRequest } from '../network/wire'
-import type { Failure } from './har'
+import {
+  headerValue,
+  type HeaderList,
+  type NetworkError,
+  type ResponseHead,
+  type Tap,
+  type WireRequest,
+} from '../network/wire'
 
 /** One real exchange, filled in as it happens. */
 export interface Recording {
@@ -10,8 +16,9 @@ export interface Recording {
   readonly test: string | undefined
   head?: ResponseHead
   readonly chunks: Buffer[]
+  trailers?: HeaderList
   /** Absent while it is under way. */
-  end?: 'complete' | 'abandoned' | Failure
+  end?: 'complete' | 'abandoned' | NetworkError
 }
 
 export function tapInto(recording: Recording, onEnd: () => void): Tap {
@@ -23,7 +30,10 @@ export function tapInto(recording: Recording, onEnd: () => void): Tap {
   return {
     head: (head) => void (recording.head = head),
     data: (chunk) => void (recording.end ?? recording.chunks.push(Buffer.from(chunk))),
-    complete: () => end('complete'),
+    complete(trailers) {
+      if (!recording.end) recording.trailers = trailers
+      end('complete')
+    },
     fail: (error) => end(toFailure(error)),
     abandon: () => end(hasAllThatMatters(recording) ? 'complete' : 'abandoned'),
   }
@@ -36,7 +46,7 @@ function hasAllThatMatters({ head }: Recording): boolean {
   )
 }
 
-function toFailure(error: unknown): Failure {
-  const { code, errno, syscall } = (isObject(error) ? error : {}) as Partial<Failure>
-  return { message: messageOf(error), code, errno, syscall }
+function toFailure(error: unknown): NetworkError {
+  const { name, code, errno, syscall } = (isObject(error) ? error : {}) as Partial<NetworkError>
+  return { name: name === 'Error' ? undefined : name, message: messageOf(error), code, errno, syscall }
 }

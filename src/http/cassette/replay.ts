@@ -6,11 +6,13 @@ import {
   statusHasBody,
   withoutHeaders,
   type HeaderList,
+  type NetworkError,
   type Verdict,
   type WireRequest,
   type WireResponse,
 } from '../network/wire'
-import type { Failure, HarEntry, HarResponse } from './har'
+import { withChecksumsOf } from './checksums'
+import type { HarEntry, HarResponse } from './har'
 import {
   asHeaderText,
   CONNECTION_HEADERS,
@@ -20,6 +22,7 @@ import {
   storedHeaders,
   type Message,
 } from './message'
+import { PLACEHOLDER_START } from './secrets/placeholder'
 
 export interface Replay {
   readonly entry: HarEntry
@@ -31,7 +34,7 @@ export interface Replay {
 
 /** The error for an entry that cannot be replayed is only its cause. */
 export function replay({ entry, request, isOurs, reveal }: Replay): Verdict {
-  const { response, _callbook: { abandoned, failure } = {} } = entry
+  const { response, _callbook: { abandoned, failure, trailers } = {} } = entry
   if (!response?.status) {
     if (failure) return { kind: 'fail', error: toError(failure) }
     if (abandoned) return { kind: 'hang' }
@@ -42,29 +45,47 @@ export function replay({ entry, request, isOurs, reveal }: Replay): Verdict {
   const statusText =
     status === response.status ? asHeaderText(reveal(String(response.statusText ?? ''))) : 'OK'
   const headers = headersOf(response)
-  const respond = (headers: HeaderList, body: WireResponse['body']): Verdict => ({
+  const revealed = (headers: HeaderList): HeaderList =>
+    convert({ headers, body: Buffer.alloc(0) }, reveal).headers
+  const respond = (headers: HeaderList, body: WireResponse['body'], trailers: HeaderList = []): Verdict => ({
     kind: 'respond',
     response: {
       status,
       statusText,
-      headers: headers.map(([name, value]) => [name, asHeaderText(value)]),
+      headers: asSent(headers),
       body,
+      trailers: trailers.length ? asSent(trailers) : undefined,
     },
   })
-  if (request.method === 'HEAD' || !statusHasBody(status)) {
-    return respond(convert({ headers, body: Buffer.alloc(0) }, reveal).headers, [])
+  if (request.method === 'HEAD' || !statusHasBody(status)) return respond(revealed(headers), [])
+
+  const after = revealed(storedHeaders(trailers))
+  const { text, _compressed } = response.content ?? {}
+  const came = typeof _compressed === 'string' ? Buffer.from(_compressed, 'base64') : undefined
+  if (came && text === undefined) {
+    return respond(revealed(headers), abandoned || failure ? cutShort(came, failure) : [came], after)
   }
 
-  const message = convert(contentOf(response, headers, isOurs), reveal)
+  const stored = contentOf(response, headers, isOurs)
+  const message = convert(stored, reveal)
   if (abandoned || failure) {
     return respond(
       withoutHeaders(message.headers, 'content-length', 'content-encoding'),
       cutShort(message.body, failure),
     )
   }
-  const packed = pack(message, request.headers, storedHeaders(entry.request.headers), isOurs)
-  return respond(packed.headers, [packed.body])
+  const packed = pack(message, came, request.headers, storedHeaders(entry.request.headers), isOurs)
+
+  // A checksum of the recorded bytes stays even if it is wrong: the test may be about that.
+  const hasSecrets = message.body !== stored.body || stored.body.includes(PLACEHOLDER_START)
+  const isAsRecorded = packed.body === came || (!hasSecrets && !codingsOf(headers).length)
+  const bytes = { sent: packed.body, content: message.body, isRange: status === 206 }
+  const fitted = (list: HeaderList): HeaderList => (isAsRecorded ? list : withChecksumsOf(list, bytes))
+  return respond(fitted(packed.headers), [packed.body], fitted(after))
 }
+
+const asSent = (headers: HeaderList): HeaderList =>
+  headers.map(([name, value]) => [name, asHeaderText(value)])
 
 function statusFor({ status, content }: HarResponse, request: WireRequest, isOurs: boolean): number {
   if (status === 101) throw new Error('it switches protocols (status 101), as a WebSocket does')
@@ -87,10 +108,17 @@ function headersOf({ headers: stored, content, redirectURL }: HarResponse): Head
   return headers
 }
 
-function contentOf({ status, content = {} }: HarResponse, headers: HeaderList, isOurs: boolean): Message {
+function contentOf(
+  { status, content = {}, bodySize }: HarResponse,
+  headers: HeaderList,
+  isOurs: boolean,
+): Message {
   const { text, encoding, size } = content ?? {}
   if (!text) {
-    const hadBody = Number(size) > 0 || (!isOurs && Number(headerValue(headers, 'content-length')) > 0)
+    const length = Number(headerValue(headers, 'content-length'))
+    // Firefox counts the headers into `bodySize`, so that tells only when nothing else does.
+    const isOnlyTransferred = !(Number(size) >= 0) && length !== 0 && Number(bodySize) > 0
+    const hadBody = Number(size) > 0 || (!isOurs && (length > 0 || isOnlyTransferred))
     const isRedirect = status >= 300 && status < 400
     if (hadBody && !isRedirect)
       throw new Error('its body was left out of the export. Export again with content')
@@ -117,7 +145,13 @@ function contentOf({ status, content = {} }: HarResponse, headers: HeaderList, i
 }
 
 /** Compresses again for a client that accepts it, or if the server did so unasked; the headers follow the body. */
-function pack({ headers, body }: Message, live: HeaderList, recorded: HeaderList, isOurs: boolean): Message {
+function pack(
+  { headers, body }: Message,
+  came: Buffer | undefined,
+  live: HeaderList,
+  recorded: HeaderList,
+  isOurs: boolean,
+): Message {
   const codings = codingsOf(headers)
   const accepts = (asked: HeaderList): boolean => {
     const accepted =
@@ -128,7 +162,9 @@ function pack({ headers, body }: Message, live: HeaderList, recorded: HeaderList
     return codings.every((coding) => names.includes(coding))
   }
   const packs = canCompress(codings) && (accepts(live) || (isOurs && !accepts(recorded)))
-  const sent = packs ? compress(body, codings) : body
+  // The text may have been edited since the bytes were recorded, and then the text counts.
+  const original = came && decompressIfPossible(came, codings).equals(body) ? came : undefined
+  const sent = packs ? (original ?? compress(body, codings)) : body
   return {
     body: sent,
     headers: (packs ? headers : withoutHeaders(headers, 'content-encoding'))
@@ -140,12 +176,12 @@ function pack({ headers, body }: Message, live: HeaderList, recorded: HeaderList
 const isLength = (header: string): boolean => /^content-length$/i.test(header)
 
 /** As far as the recording got. Then the connection breaks as it did, or stays open until the client leaves again. */
-async function* cutShort(body: Buffer, failure: Failure | undefined): AsyncGenerator<Buffer> {
+async function* cutShort(body: Buffer, failure: NetworkError | undefined): AsyncGenerator<Buffer> {
   yield body
   await new Promise((resolve) => failure && realTimers.setTimeout(resolve, 0))
   throw toError(failure!)
 }
 
-function toError({ message, ...details }: Failure): Error {
+function toError({ message, ...details }: NetworkError): Error {
   return Object.assign(new Error(message), details)
 }

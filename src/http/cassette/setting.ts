@@ -11,6 +11,10 @@ export interface CassetteOptions {
   dir?: string
   /** Secrets to keep out of the file, by name. One that is `undefined` matches whatever the code sends instead. */
   redact?: Record<string, string | undefined>
+  /** Names of query keys, form fields and JSON fields whose values are kept out of the file, and out of matching. */
+  redactFields?: readonly string[]
+  /** Names of query keys, form fields and JSON fields that are left out of matching, such as a timestamp. */
+  ignoreFields?: readonly string[]
   /** What a request must share with an entry. Default: `['method', 'url', 'body']`. */
   matchOn?: readonly ('method' | 'url' | 'origin' | 'path' | 'query' | 'body' | `header:${string}`)[]
   /** Records requests to this machine too. Default: `false`. */

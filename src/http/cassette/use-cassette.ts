@@ -11,10 +11,11 @@ import { ownRules, type Cassette } from '../router'
 import { readHar, shortPath, workingFolder } from './file'
 import type { Har } from './har'
 import { chosenName, defaultName } from './name'
+import { placeholderObjection } from './objection'
 import { resolveOptions, type ResolvedOptions } from './options'
 import { playerOf } from './player'
 import { recorderOf } from './recorder'
-import { secretsOf } from './secrets'
+import { Redaction } from './secrets/redaction'
 import { CASSETTES, type CassetteOptions } from './setting'
 
 const { dirname, join, resolve } = builtin('node:path')
@@ -78,7 +79,7 @@ function isCI(): boolean {
 }
 
 function open(path: string, options: ResolvedOptions, owner: Scope): { cassette: Cassette; finish?: Undo } {
-  const { mode, loopback, matchOn } = options
+  const { mode, loopback } = options
   const har = mode === 'record' ? undefined : load(path)
   const records = mode === 'record' || mode === 'append' || (mode === 'once' && !har && !isCI())
   const tooShort = options.secrets.find(([, value]) => value.length < MIN_SECRET_LENGTH)
@@ -89,20 +90,24 @@ function open(path: string, options: ResolvedOptions, owner: Scope): { cassette:
     )
   }
 
-  const secrets = secretsOf(options.secrets)
-  const play = har && playerOf(har, matchOn, secrets)
-  const recorder = records ? recorderOf(path, options) : undefined
+  const redaction = new Redaction(options.secrets, options.redactFields)
+  const { hide, notice } = redaction
+  const play = har && playerOf(har, options, redaction)
+  const recorder = records ? recorderOf(path, mode, redaction) : undefined
+  const objection: Cassette['objection'] = (request) => placeholderObjection(request, hide)
 
   const answer: Cassette['answer'] = (request, scope) => {
     const test = testWithin(owner, scope)
     const played = play?.(request, scope.run, test?.name)
     if (played && 'verdict' in played) return played.verdict
+    if (recorder && !(played && 'unplayable' in played)) {
+      return objection(request) ?? { kind: 'forward', tap: recorder.record(request, test) }
+    }
 
-    const line = `${request.method} ${clip(secrets.hide(request.url.href), 200)}`
+    const line = `${request.method} ${clip(hide(request.url.href), 200)}`
     if (played && 'unplayable' in played) {
       return paragraphs(`${line} cannot be replayed from the cassette ${shortPath(path)}.`, played.unplayable)
     }
-    if (recorder) return { kind: 'forward', tap: recorder.record(request, test) }
     if (played) {
       return paragraphs(
         `${line} is not in the cassette ${shortPath(path)}, and was not sent.`,
@@ -118,7 +123,14 @@ function open(path: string, options: ResolvedOptions, owner: Scope): { cassette:
     )
   }
   return {
-    cassette: { loopback, hide: secrets.hide, expect: () => recorder?.expect(), answer },
+    cassette: {
+      loopback,
+      hide,
+      objection,
+      notice,
+      expect: () => recorder?.expect(),
+      answer,
+    },
     finish: recorder?.finish,
   }
 }

@@ -1,0 +1,53 @@
+// Takes secrets out of the entries that a write keeps from before. They may be older than the listing of a secret, or
+// than the request that showed a token to be one, or come from a browser.
+import { codingsOf, decompressIfPossible } from '../compression'
+import type { HarEntry, NameValue } from './har'
+import { storedHeaders } from './message'
+import { blankCredentials } from './secrets/credentials'
+import { fieldSecretName } from './secrets/field-values'
+import { isPlaceholder, placeholder } from './secrets/placeholder'
+import type { Redaction } from './secrets/redaction'
+import { withTexts } from './stored-text'
+
+export function learnFromEntry(entry: HarEntry, redaction: Redaction): void {
+  const lists = [entry.request.headers, entry.response?.headers, entry._callbook?.trailers]
+  redaction.learnCredentials(lists.flatMap(storedHeaders))
+  withTexts(entry, (bytes) => (redaction.learnFields(bytes), bytes))
+}
+
+export function cleaned(entry: HarEntry, redaction: Redaction): HarEntry {
+  const copy = withTexts(entry, (bytes, field) => {
+    const hidden = redaction.hide(bytes)
+    const isListed = field !== undefined && redaction.hidesField(field)
+    return isListed && hidden && !isPlaceholder(hidden) ? placeholder(fieldSecretName(field)) : hidden
+  })
+  for (const message of [copy.request, copy.response]) {
+    for (const header of listOf(message?.headers)) header.value = blanked(header)
+    for (const cookie of listOf(message?.cookies)) cookie.value &&= placeholder('cookie')
+  }
+
+  const content = copy.response?.content
+  if (content?._compressed && typeof content.text === 'string') {
+    const packed = Buffer.from(String(content._compressed), 'base64')
+    const unpacked = decompressIfPossible(packed, codingsOf(storedHeaders(copy.response!.headers)))
+    const isSame = unpacked.equals(Buffer.from(content.text, content.encoding ? 'base64' : 'utf8'))
+    if (!isSame || hasSecret(packed, redaction)) delete content._compressed
+  }
+  return copy
+}
+
+export function hasSecret(body: Buffer, { hide }: Redaction): boolean {
+  const bytes = body.toString('latin1')
+  return hide(bytes) !== bytes
+}
+
+function listOf(stored: NameValue[] | undefined): NameValue[] {
+  return Array.isArray(stored) ? stored.filter((item) => typeof item?.value === 'string') : []
+}
+
+/** An export may join the values of a repeated header with newlines. */
+function blanked({ name, value }: NameValue): string {
+  return blankCredentials(value.split('\n').map((line) => [String(name), line]))
+    .map(([, line]) => line)
+    .join('\n')
+}
