@@ -33,8 +33,8 @@ export function outOfReach(line: RequestLine, taker: string | false, hide: Hide)
     `${describe(line, hide)} was blocked: ${cause}.`,
     line.method === 'CONNECT'
       ? 'It asks a proxy for a tunnel, which no stub or cassette can answer.'
-      : 'It was written straight to a socket, or sent by a dispatcher from a copy of undici that is bundled or was ' +
-          "loaded after the first stub. To stub it, have the client use fetch, node:http or undici's global dispatcher.",
+      : 'It was written straight to a socket, or sent by a copy of undici that is bundled or was loaded late.\n' +
+          "To stub it, have the client use fetch, node:http or undici's global dispatcher.",
     !taker && howToAllow(line),
   )
 }

@@ -1,5 +1,6 @@
 // Each client, with the calls that it makes. A call gives plain data, so that two runs of it can be compared.
 import { runInThisContext } from 'node:vm'
+import { gunzipSync } from 'node:zlib'
 import { GetObjectCommand, PutObjectCommand, S3Client } from '@aws-sdk/client-s3'
 import axios from 'axios'
 import got from 'got'
@@ -69,7 +70,13 @@ const byUndici =
   ({ request }: any, more?: object): Send =>
   async (url, sent) => {
     const { statusCode, headers, body } = await request(url, { ...sent, ...more })
-    return [statusCode, headers['x-served-by'], Buffer.from(await body.arrayBuffer()).toString('latin1')]
+    const bytes = Buffer.from(await body.arrayBuffer())
+    // undici unpacks nothing, and a cassette keeps the packed bytes only where a checksum or a range depends on them.
+    return [
+      statusCode,
+      headers['x-served-by'],
+      String(headers['content-encoding'] ? gunzipSync(bytes) : bytes),
+    ]
   }
 
 // Both runners load jsdom with Node's own loader, outside the test file.

@@ -20,6 +20,9 @@ function steady({ headers, ...hit }: Hit) {
   return { ...hit, headers: headers.map(mask) }
 }
 
+/** Under Jest, Node's fetch wraps an error from the test file's realm in a plain one, with the same text. */
+const describeCause = (cause: unknown) => String(cause).replace(/^Error: /, '')
+
 /** What the client, the origin and the proxy each see of a call, under the rules that `declare` sets. */
 async function observe(call: () => Promise<unknown>, declare = () => {}) {
   Object.assign(servers, { hits: [], proxied: [] })
@@ -27,7 +30,7 @@ async function observe(call: () => Promise<unknown>, declare = () => {}) {
     declare()
     return call().then(
       (value) => ({ value }),
-      ({ name, code, message, cause }) => ({ error: { name, code, message, cause: cause?.name } }),
+      ({ name, code, message, cause }) => ({ error: { name, code, message, cause: describeCause(cause) } }),
     )
   })
   return { outcome, hits: servers.hits.map(steady), proxied: servers.proxied }

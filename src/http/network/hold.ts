@@ -22,20 +22,17 @@ export function holdNetwork(scope: Scope, gate: Gate): void {
 }
 
 function intercept(router: Gate): () => void {
-  // A client may have kept a patched function, which must do nothing once the patch is gone.
-  let isOn = true
-  const whileOn = <A, R>(ask: (subject: A) => R | undefined) =>
-    function asking(subject: A): R | undefined {
-      return isOn ? inside(asking, () => ask(subject)) : undefined
+  const asOurs = <A, R>(ask: (subject: A) => R) =>
+    function asking(subject: A): R {
+      return inside(asking, () => ask(subject))
     }
   const gate: Gate = {
-    hold: whileOn(router.hold),
-    screen: whileOn(router.screen),
-    backstop: whileOn((request) => (isPermitted(request) ? undefined : router.backstop(request))),
+    hold: asOurs(router.hold),
+    screen: asOurs(router.screen),
+    backstop: asOurs((request) => (isPermitted(request) ? undefined : router.backstop(request))),
   }
   const removals = [interceptNodeHttp, interceptUndici, watchSockets].flatMap((install) => install(gate))
   return () => {
-    isOn = false
     revokePermits()
     for (const remove of removals) remove()
   }

@@ -24,12 +24,18 @@ export function wrap<Self>(
   wrapper: (self: Self, args: unknown[], original: AnyFunction) => unknown,
 ): Removal {
   const original = Reflect.get(target, key) as AnyFunction
-  return define(target, key, {
+  let isOn = true
+  const remove = define(target, key, {
     writable: true,
     value(this: Self, ...args: unknown[]): unknown {
-      return wrapper(this, args, original)
+      // Somebody may have kept it, or put a patch of their own over it.
+      return isOn ? wrapper(this, args, original) : original.apply(this, args)
     },
   })
+  return () => {
+    isOn = false
+    remove()
+  }
 }
 
 /** Listens to a diagnostics channel. */

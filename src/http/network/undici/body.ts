@@ -87,12 +87,26 @@ export function screened(
     })
     return { options }
   }
-  async function* pieces(): AsyncGenerator<unknown> {
-    for await (const piece of body as AsyncIterable<unknown>) {
-      const refusal = check(piece)
-      if (refusal) throw refusal
-      yield piece
-    }
+  return { options: { ...options, body: checked(body as AsyncIterable<unknown>, check) } }
+}
+
+function checked(
+  body: AsyncIterable<unknown>,
+  check: (piece: unknown) => Error | undefined,
+): AsyncIterable<unknown> {
+  const source = (async function* () {
+    yield* body
+  })()
+  // No generator, which would wait for its source to close before it throws. That of fetch may never do so.
+  const iterator: AsyncIterator<unknown> = {
+    async next() {
+      const step = await source.next()
+      const refusal = step.done ? undefined : check(step.value)
+      if (!refusal) return step
+      source.return().catch(() => {})
+      throw refusal
+    },
+    return: () => source.return(),
   }
-  return { options: { ...options, body: pieces() } }
+  return { [Symbol.asyncIterator]: () => iterator }
 }

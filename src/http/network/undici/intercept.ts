@@ -53,7 +53,7 @@ export function interceptUndici(gate: Gate): Removal[] {
       const base = lineage(dispatcher).find((link) => isPrototypeOf('DispatcherBase', link))
       if (base) bases.add(base)
       if (base || WRAPPERS.includes(dispatcher.constructor?.name)) return []
-      return [define(realm, key, { value: standIn(dispatcher, gate) })]
+      return standIn(realm, key, gate)
     }),
   )
   return [...slots, ...[...bases].map((base) => gateOrigins(base, gate)), backstop(gate)]
@@ -116,17 +116,24 @@ function originServedBy(dispatcher: Dispatcher, options?: DispatchOptions): stri
 }
 
 /** For a global dispatcher of another make, such as a `MockAgent`, which may never get to a pool. */
-function standIn(real: Dispatcher, gate: Gate): Dispatcher {
-  const dispatch: Dispatch = (options, handler) =>
-    admit(options.origin!, options, handler, (...resent) => real.dispatch(...resent), gate)
-  return new Proxy(real, {
-    get(target, key) {
-      if (key === 'dispatch') return dispatch
-      const member: unknown = Reflect.get(target, key)
+function standIn(realm: Slots, key: symbol, gate: Gate): Removal[] {
+  const real = realm[key]!
+  const front: Dispatcher = { dispatch: (options, handler) => real.dispatch(options, handler) }
+  const value = new Proxy(real, {
+    get(target, name) {
+      if (name === 'dispatch') return front.dispatch
+      const member: unknown = Reflect.get(target, name)
       // `request` and its like must come back through `dispatch`; these two need the real private fields.
-      return key === 'close' || key === 'destroy' ? (member as AnyFunction).bind(target) : member
+      return name === 'close' || name === 'destroy' ? (member as AnyFunction).bind(target) : member
     },
   })
+  return [
+    wrap(front, 'dispatch', (_, args, send) => {
+      const [options, handler] = args as Parameters<Dispatch>
+      return admit(options.origin!, options, handler, send, gate)
+    }),
+    define(realm, key, { value }),
+  ]
 }
 
 function admit(

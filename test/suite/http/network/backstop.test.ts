@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import http from 'node:http'
 import net from 'node:net'
+import { join } from 'node:path'
 import tls from 'node:tls'
 import { runInThisContext } from 'node:vm'
 import { scope } from 'callbook'
@@ -103,6 +104,30 @@ describe('HTTP that is written straight to a socket', () => {
     expect(await failureOf(() => tape.record(send))).toContain('it is for the cassette')
     expect(sink.text).toBe('')
   })
+})
+
+test('a Unix socket counts as localhost', async () => {
+  const path =
+    process.platform === 'win32' ? `\\\\.\\pipe\\callbook-${process.pid}` : join(tape.dir, 'socket')
+  const local = http.createServer((_, response) => response.end('local'))
+  await once(local.listen(path), 'listening')
+  const send = () => once(net.connect(path).end(REQUEST), 'data')
+  expect(await blockedBy(send)).toContain('GET http://localhost/raw was blocked')
+  blockNetwork()
+  expect(String(await send())).toContain('local')
+  local.close()
+})
+
+test('while a request is being recorded, the same one may pass a proxy in this process, but no other', async () => {
+  const send = (path: string) => once(dial().end(`GET ${server.url}${path} HTTP/1.1\r\n\r\n`), 'data')
+  server.handle = async (_, response) => {
+    await send('/taped')
+    await swallowed(send('/other'))
+    response.end()
+  }
+  const message = await failureOf(() => tape.record(() => viaHttp(`${server.url}/taped`)))
+  expect(message).toContain('/other was blocked')
+  expect(sink.text).toBe(`GET ${server.url}/taped HTTP/1.1\r\n\r\n`)
 })
 
 test('another protocol passes, even where it carries the text of a request', async () => {

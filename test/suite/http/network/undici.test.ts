@@ -88,6 +88,14 @@ describe('a request that a stub passes on', () => {
   })
 })
 
+test('a dispatcher that was composed under earlier stubs follows the current ones', async () => {
+  const dispatcher = scope(() => (blockNetwork({ allow: [] }), new undici.Pool(server.url).compose([])))
+  const get = () => textOf(undici.request(server.url, { dispatcher }))
+  expect(await get()).toBe('real')
+  stubRequest('GET', server.url).replies(200, 'stub')
+  expect(await get()).toBe('stub')
+})
+
 test('an abort without a reason gives undici’s own error', async () => {
   const slow = stubRequest('GET', server.url).hangs()
   const signal = new EventEmitter()
