@@ -1,11 +1,9 @@
 import { lines } from '../../report/text'
 import type { HarEntry } from './har'
 import { valuesOfFields } from './secrets/field-values'
-import { CREDENTIAL_FIELD_HINT, isCredentialField } from './secrets/names'
+import { CREDENTIAL_FIELDS } from './secrets/names'
 import { placeholders } from './secrets/placeholder'
 import { withTexts } from './stored-text'
-
-const CREDENTIALS = { hint: CREDENTIAL_FIELD_HINT, includes: isCredentialField }
 
 /** What is left of a value that was hidden, or never was a secret. */
 const HARMLESS = new RegExp(`^(\\w+ )?${placeholders.source}|^(true|false|null|undefined|[01]|\\*+)$`)
@@ -15,8 +13,9 @@ export function unlistedCredentials(file: string, entries: HarEntry[]): string |
   const firstEntries = new Map<string, number>()
   entries.forEach((entry, index) =>
     withTexts(entry, (bytes, field) => {
-      const values = valuesOfFields(bytes, CREDENTIALS).filter(({ isNested }) => !isNested)
-      const own = field !== undefined && bytes && isCredentialField(field) ? [{ field, value: bytes }] : []
+      const values = valuesOfFields(bytes, CREDENTIAL_FIELDS).filter(({ isNested }) => !isNested)
+      const own =
+        field !== undefined && bytes && CREDENTIAL_FIELDS.includes(field) ? [{ field, value: bytes }] : []
       for (const { field, value } of [...values, ...own]) {
         if (!HARMLESS.test(value) && !firstEntries.has(field)) firstEntries.set(field, index + 1)
       }

@@ -2,7 +2,7 @@
 import { textOf } from '../../body'
 import type { HeaderList } from '../../network/wire'
 import { valuesOfFields } from './field-values'
-import { CREDENTIAL_FIELD_HINT, isCredentialField, isCredentialHeader, isSessionCookie } from './names'
+import { CREDENTIAL_FIELDS, isCredentialHeader, isSessionCookie } from './names'
 import { placeholder, PLACEHOLDER_START, secretName } from './placeholder'
 import type { Secret } from './secrets'
 
@@ -44,7 +44,7 @@ function inCookies(header: string, value: string): Secret[] {
     .flatMap((pair) => {
       const [, name = '', content = ''] = /^\s*([^=]*)=(.*)$/.exec(pair) ?? []
       if (!isDistinctive(content)) return []
-      const parts = partsOf(content).map(([, text]) => text)
+      const parts = [unquoted(urlDecoded(content)), ...partsOf(content).map(([, text]) => text)]
       if (isSessionCookie(name)) return [content, ...parts]
       // Other cookies hold ids and settings, which bodies have good reason to repeat.
       return [pair.trim(), ...[content, ...parts].filter(looksRandom)]
@@ -58,18 +58,19 @@ const PUBLIC_PARAMETER =
 
 /** A server hands out a bare token, which the client wraps in a scheme, quotes or an encoding. */
 function partsOf(value: string): Secret[] {
-  const decoded = urlDecoded(value).replace(/^"(.*)"$/, '$1')
-  const [, scheme = '', rest = decoded] = /^([A-Za-z][\w.-]*) +"?(.*?)"?$/.exec(decoded) ?? []
+  const decoded = unquoted(urlDecoded(value))
+  const scheme = /^[A-Za-z][\w.-]* +/.exec(decoded)?.[0] ?? ''
+  const rest = unquoted(decoded.slice(scheme.length))
   const parameters = [...value.matchAll(/(?<![\w+/-])([\w-]+) *= *(?:"([^"]*)"|([^\s,;&"=][^\s,;&"]*))/g)]
     .filter(([, name]) => !PUBLIC_PARAMETER.test(name!))
     .flatMap(([, name, quoted, bare]) => withDecoded([name!, quoted ?? bare!]))
-  const fields = valuesOfFields(rest, { hint: CREDENTIAL_FIELD_HINT, includes: isCredentialField })
+  const fields = /^(j:)?[[{]/.test(rest) ? valuesOfFields(rest, CREDENTIAL_FIELDS) : []
   // Such as `id:key`, or the `s:id.signature` of a signed cookie.
   const pieces = /["{]|=[^=]/.test(rest) ? [] : (/^s:(.+)\./.exec(rest)?.slice(1) ?? rest.split(/[\s:,;]+/))
   return [
     ...parameters,
     ['token', rest],
-    ...(/^(basic|apikey)$/i.test(scheme) ? inBasic(rest) : []),
+    ...(/^(basic|apikey) /i.test(scheme) ? inBasic(rest) : []),
     ...fields.map(({ field, value }): Secret => [field, value]),
     ...pieces.flatMap((piece, at): Secret[] => (piece.length >= 16 ? [[`part${at + 1}`, piece]] : [])),
   ]
@@ -91,6 +92,8 @@ function withDecoded([name, value]: Secret): Secret[] {
     [`${name}-decoded`, urlDecoded(value)],
   ]
 }
+
+const unquoted = (text: string): string => text.replace(/^"(.*)"$/, '$1')
 
 function urlDecoded(text: string): string {
   try {

@@ -12,17 +12,30 @@ export interface Decoded {
   readonly text: string
   /** `undefined` if the find is likely to be chance. */
   origin(found: Span): Origin | undefined
+  /** Whether decoding has made a difference to a span. Absent if it has to all of the text. */
+  isChanged?(span: Span): boolean
 }
 
-/** `reach` is the most that the sought text can take up, so what is further than that from any escape is skipped. */
-export type Decoder = (source: string, reach: number) => Decoded[]
+/**
+ * `reach` is the most that the sought text can take up, so what is further than that from any escape is skipped.
+ * `isNew` is false for a span that has been through this decoder in another reading.
+ */
+export type Decoder = (source: string, reach: number, isNew?: (span: Span) => boolean) => Decoded[]
 
 /** Stands for what was skipped, so that nothing is found across it. */
 const GAP = '\x01'
 
 /** Encoders differ on what they escape. Of `spellings`, the one that fits is named, or else the first. */
 function unescaping(escapes: RegExp, unescape: (escape: string) => string, spellings: string[]): Decoder {
-  return (source, reach) => {
+  const hasNew = (source: string, isNew: (span: Span) => boolean): boolean => {
+    for (const { 0: escape, index } of source.matchAll(escapes)) {
+      if (isNew({ start: index, end: index + escape.length })) return true
+    }
+    return false
+  }
+
+  return (source, reach, isNew) => {
+    if (isNew && !hasNew(source, isNew)) return []
     const excerpt = new Excerpt(source)
     let at = 0
     for (const { 0: escape, index } of source.matchAll(escapes)) {
@@ -44,7 +57,7 @@ function unescaping(escapes: RegExp, unescape: (escape: string) => string, spell
       if (plain === written) return span
       return { ...span, spelling: spellings.find((name) => spell(plain, [name]) === written) ?? spellings[0] }
     }
-    return [{ text: excerpt.text, origin }]
+    return [{ text: excerpt.text, origin, isChanged: (span) => excerpt.isChanged(span) }]
   }
 }
 
@@ -90,9 +103,10 @@ export const MIN_TRANSCODED_LENGTH = 8
 const BASE64_RUN = /[\w+/-]{8}[\w+/-]*(?:\r?\n[ \t]*[\w+/-]+)*/g
 
 /** Nothing tells where in a run of letters the base64 starts, so it is read from each of four places. */
-export const base64: Decoder = (source) => {
+export const base64: Decoder = (source, _, isNew) => {
   const digits = new Excerpt(source)
   for (const { 0: run, index } of source.matchAll(BASE64_RUN)) {
+    if (isNew && !isNew({ start: index, end: index + run.length })) continue
     if (!run.includes('\n')) digits.add(index, index + run.length)
     else
       for (const line of run.matchAll(/\S+/g))

@@ -29,6 +29,12 @@ export class Excerpt {
     }
   }
 
+  /** Whether a span of the text is anything but a plain copy. */
+  isChanged({ start, end }: Span): boolean {
+    const first = this.stretchAt(start)
+    return !first.isCopy || end - first.at > first.end - first.start
+  }
+
   private stretchAt(index: number): Excerpt['stretches'][number] {
     let [low, high] = [0, this.stretches.length - 1]
     while (low < high) {

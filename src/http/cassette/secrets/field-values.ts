@@ -36,6 +36,7 @@ interface Value extends Span {
 type Format = (text: string, names: FieldNames) => Iterable<Value>
 
 function unescaped(bytes: string, decoder: typeof url): string {
+  if (!/[%\\\x80-\xff]/.test(bytes)) return bytes
   return fromBytes(decoder(bytes, Infinity)[0]?.text ?? bytes)
 }
 
@@ -56,6 +57,7 @@ function isForm(text: string): boolean {
 const inPairs: Format = function* (text, names) {
   const valuePattern = isForm(text) ? VALUE_IN_FORM : VALUE_IN_LINK
   for (const { 0: key, index } of text.matchAll(KEY_OF_PAIR)) {
+    if (!names.hint.test(key)) continue
     const field = formText(key.slice(0, -1))
     if (!names.includes(field)) continue
     const start = (valuePattern.lastIndex = index + key.length)
@@ -74,6 +76,7 @@ const JSON_TOKEN = new RegExp(
 /** An object or a list keeps its shape, and each string and number in it is a value. */
 const inJson: Format = function* (text, names) {
   for (const { 0: head, 1: key, index } of text.matchAll(KEY_OF_MEMBER)) {
+    if (!names.hint.test(key!)) continue
     const field = unescaped(key!, json)
     if (!names.includes(field)) continue
     const open: string[] = []

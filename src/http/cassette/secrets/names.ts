@@ -1,4 +1,5 @@
 // Which headers, cookies and fields hold credentials, going by their names.
+import type { FieldNames } from './field-values'
 
 /** `clientSecret`, `client_secret` and `Client-Secret` all give `client-secret`. */
 function dashed(name: string): string {
@@ -34,10 +35,7 @@ export function isSessionCookie(name: string): boolean {
   return /sess|sid|token|auth|jwt|csrf|xsrf|key|secret|pass|credential|remember/i.test(name)
 }
 
-/** Every name that `isCredentialField` accepts has one of these in it. */
-export const CREDENTIAL_FIELD_HINT = /token|key|secret|pass|signature|credential|assertion/i
-
-const CREDENTIAL_FIELDS = [
+const FIELD_PATTERNS = [
   /(^|-)(access|refresh|id|o?auth|api|bearer|session|security|private)-?token$/,
   /(^|-)(api|secret|access|private)-?key$/,
   /(secret|password|passwd|passphrase)$/,
@@ -45,6 +43,7 @@ const CREDENTIAL_FIELDS = [
 ]
 
 /** Stricter than for headers, since bodies are full of keys and tokens that are plain data. */
-export function isCredentialField(name: string): boolean {
-  return CREDENTIAL_FIELDS.some((pattern) => pattern.test(dashed(name)))
+export const CREDENTIAL_FIELDS: FieldNames = {
+  hint: /(access|refresh|id|auth|api|bearer|session|security|private).{0,3}(token|key)|secret|passw|passphrase|signature|credential|assertion/i,
+  includes: (key) => FIELD_PATTERNS.some((pattern) => pattern.test(dashed(key))),
 }

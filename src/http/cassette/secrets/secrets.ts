@@ -18,7 +18,7 @@ export interface Secrets {
   endsOf(name: string, spellings: string, text: string, at: number): number[] | undefined
 }
 
-const DECODERS = [url, json, html, base64, utf16]
+const DECODERS = [base64, utf16, url, json, html]
 
 interface Find extends Place {
   /** Absent for a placeholder that was there already. */
