@@ -56,6 +56,9 @@ useCassette()
 useCassette({ mode: 'replay' })
 useCassette('weather', { redact: { KEY: process.env.KEY }, matchOn: ['method', 'path', 'header:accept'] })
 configure({ cassettes: { dir: 'tapes', loopback: true } })
+useCassette({ redactFields: ['access_token'], ignoreFields: ['timestamp'] as const })
+// @ts-expect-error: a list is needed
+useCassette({ redactFields: 'access_token' })
 // @ts-expect-error: not a mode
 useCassette('weather', { mode: 'new' })
 // @ts-expect-error: not a part of a request

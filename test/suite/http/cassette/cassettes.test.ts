@@ -552,6 +552,9 @@ test.each([
   [['x', { mode: 'new' }], `"mode" must be one of 'once', 'replay', 'record', 'append'`],
   [['x', { matchOn: [] }], '"matchOn" must be a list of'],
   [['x', { matchOn: ['uri'] }], '"matchOn" must be a list of'],
+  [[{ redactFields: 'password' }], '"redactFields" must be a list of field names'],
+  [[{ ignoreFields: [''] }], '"ignoreFields" must be a list of field names'],
+  [[{ ignoreFields: [/time/] }], '"ignoreFields" must be a list of field names'],
   [[{ redacts: {} }], 'Did you mean "redact"?'],
   [
     [{ redact: ['hunter2'] }],

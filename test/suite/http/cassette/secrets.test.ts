@@ -254,6 +254,12 @@ describe('credential headers', () => {
     'Circle-Token',
     'X-Postmark-Server-Token',
     'OK-Access-Passphrase',
+    'clientSecret',
+    'x-apisecret',
+    'userpassword',
+    'x-project-token',
+    'accessKey',
+    'X-Api-Key-2',
   ])('%s is blanked without being listed', async (name) => {
     await tape.record(() => viaHttp(server.url, { headers: { [name]: 'hush' } }))
     expect(server.hits[0]!.headers[name.toLowerCase()]).toBe('hush')
@@ -267,6 +273,9 @@ describe('credential headers', () => {
       'idempotency-key': 'k1',
       'x-ratelimit-remaining-tokens': '9',
       'www-authenticate': 'Basic',
+      'access-control-allow-credentials': 'true',
+      'x-requires-auth': 'false',
+      nextpagetoken: 'p3',
     }
     server.handle = (_, response) => void response.writeHead(200, headers).end()
     await tape.record(() => viaFetch(server.url))

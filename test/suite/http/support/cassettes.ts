@@ -4,14 +4,15 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import Ajv from 'ajv'
 import addFormats from 'ajv-formats'
-import { scope, stubEnv } from 'callbook'
+import { scope, stub, stubEnv } from 'callbook'
 import { useCassette, type CassetteOptions } from 'callbook/http'
 
-/** An empty folder for each test, outside CI, and a cassette named `tape` in it. */
+/** An empty folder for each test, outside CI, and a cassette named `tape` in it. Warnings are collected. */
 export function useTape() {
   const tape = {
     dir: '',
     path: '',
+    warnings: [] as string[],
     exists: () => existsSync(tape.path),
     text: () => readFileSync(tape.path, 'utf8'),
     entries: (): any[] => JSON.parse(tape.text()).log.entries,
@@ -28,6 +29,8 @@ export function useTape() {
   }
   beforeEach(() => {
     stubEnv({ CI: undefined })
+    tape.warnings = []
+    stub(console, 'warn').does((message) => void tape.warnings.push(message))
     tape.dir = mkdtempSync(join(tmpdir(), 'callbook-'))
     tape.path = join(tape.dir, 'tape.har')
   })
