@@ -6,8 +6,8 @@ import { builtin, isUrl } from '../network/realm'
 import { bytesOf, grouped, headerValue } from '../network/wire'
 import type { HarRequest } from './har'
 import { storedHeaders, type RequestMessage } from './message'
-import { valuesOfFields, type FieldNames } from './secrets/field-values'
 import { replaceSpans } from './secrets/excerpt'
+import { valuesOfFields, type FieldNames } from './secrets/field-values'
 import { placeholders } from './secrets/placeholder'
 
 const { createHash } = builtin('node:crypto')

@@ -51,7 +51,7 @@ export function recorderOf(path: string, mode: ResolvedOptions['mode'], redactio
         onEnd(test.scope, ({ failed }) => void (isSpoilt ||= failed))
       }
       // Not `Date.now`, which the test may have frozen.
-      const startedAt = new Date(performance.timeOrigin + performance.now()).toISOString()
+      const startedAt = new Date(realTimers.epoch()).toISOString()
       const recording: Recording = { request, startedAt, test: test?.name, chunks: [] }
       recordings.push(recording)
       return tapInto(recording, expect())
