@@ -1,4 +1,14 @@
-import { cassettes, fallback, leftovers, neutrality, nodeTest, scenarios, suite, types } from './checks.mjs'
+import {
+  automock,
+  cassettes,
+  fallback,
+  leftovers,
+  neutrality,
+  nodeTest,
+  scenarios,
+  suite,
+  types,
+} from './checks.mjs'
 
 // A covering set. Each cell names a project of packages.mjs; config/ turns its other fields into the runner's config.
 
@@ -15,6 +25,9 @@ const NAMED_IMPORTS = /clock\/node/
 const USING = ['work through using']
 // The runner would later put back what its spy had covered, which is the clock's setTimeout.
 const RESTORING_LATER = ['spy on setTimeout does not keep']
+
+// The runner takes its spy from beforeAll back before the first test, and with it whatever lay above.
+const SPY_FROM_BEFORE_ALL = ['runner in beforeAll', 'spy beneath a stub from beforeAll']
 
 // Its tests stand for one run after another.
 const shuffled = { shuffle: true, leaveOut: /shared-cassette/ }
@@ -55,6 +68,8 @@ const jestCells = {
     cannotRun: [...NODE_TIMERS, ...USING],
     checks: [suite],
   },
+  'jest30-automock': { node: 22, transform: 'swc', checks: [automock] },
+  'jest29-automock': { node: 20, transform: 'ts-jest', checks: [automock] },
   'jest29-ts-jest': {
     node: 20,
     transform: 'ts-jest',
@@ -75,7 +90,7 @@ const jestCells = {
     afterEnv: true,
     coverage: 'babel',
     config: { resetModules: true, restoreMocks: true, resetMocks: true },
-    cannotRun: [...OLDER_JEST, ...RESTORING_LATER],
+    cannotRun: [...OLDER_JEST, ...RESTORING_LATER, ...SPY_FROM_BEFORE_ALL],
     checks: everything,
   },
 }
@@ -123,6 +138,9 @@ const vitestCells = {
     config: { pool: 'threads' },
     checks: everything,
   },
+  // The other cells get the newest Vite that their Vitest accepts.
+  'vite5-vitest3': { node: 20, checks: [scenarios] },
+  'vite6-vitest4.1': { node: 20, checks: [scenarios] },
 }
 
 const fromJest = { imports: "import { expect, test } from '@jest/globals'" }

@@ -114,6 +114,15 @@ export async function fallback(project, cell) {
   return runAsTitled(project, cell, fixturesFor(cell, files), { setup, shuffle: false })
 }
 
+/** Jest's `automock: true`, with the setup line in either list, and files that do and do not import callbook. */
+export async function automock(project, cell) {
+  const files = filesIn(`${FIXTURES}/start`)
+  const paths = Object.keys(files).filter((path) => path.includes('/automock-'))
+  prepare(project, cell, files)
+  const runWith = (afterEnv) => runAsTitled(project, cell, paths, { afterEnv, config: { automock: true } })
+  return (await runWith(false)) + (await runWith(true))
+}
+
 /** Files that never reach an `afterAll`, each followed by another in the same worker. */
 export async function leftovers(project, cell) {
   const files = filesIn('test/matrix/leftovers')

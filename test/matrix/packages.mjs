@@ -27,6 +27,8 @@ export const runnerProjects = {
 }
 
 export const otherProjects = {
+  vite5: { vitest: '3.2.7', vite: '5.4.21' },
+  vite6: { vitest: '4.1.12', vite: '6.4.6' },
   'node-test': { expect: '30.5.2' },
   'types-jest29': { '@types/jest': '29.5.14', ...nodeTypes },
   'types-jest30': { '@types/jest': '30.0.0', ...nodeTypes },
