@@ -1,6 +1,6 @@
 import { host } from '../host/host'
 import { messageOf, misuse } from '../report/errors'
-import { findDescriptor, tagOf, type Fields } from '../host/values'
+import { findDescriptor, isReference, tagOf, type Fields } from '../host/values'
 
 /** The error for a property that refused a patch: the cause, and a way that works. */
 export function unpatchable(
@@ -10,6 +10,8 @@ export function unpatchable(
   key: PropertyKey,
   cause?: unknown,
 ): Error {
+  // A refusal of our own has said it all.
+  if ((cause as Error | undefined)?.name === 'CallbookError') return cause as Error
   return misuse(`Cannot ${verb} ${name}: ${explain(target, key, cause)}`)
 }
 
@@ -17,13 +19,19 @@ function explain(target: object, key: PropertyKey, cause: unknown): string {
   const descriptor = Object.getOwnPropertyDescriptor(target, key)
   const tag = tagOf(target)
   const isCompiledModule = findDescriptor(target, '__esModule')?.value === true
+  const moduleMock = `with ${host.runner?.moduleMock ?? "your runner's module mock"}, and answer for the function with mocked(fn)`
+  if (isImportedCopy(target, key)) {
+    return (
+      "import * as gives a read-only copy of the module's exports.\n" +
+      `Patch the default import instead, as in import fs from 'node:fs'. Or mock the module ${moduleMock}.`
+    )
+  }
   if (tag === 'Module' || isCompiledModule) {
     const what = isCompiledModule
       ? 'the compiler made this module export read-only'
       : 'an ES module namespace is read-only'
-    const moduleMock = host.runner?.moduleMock ?? "your runner's module mock"
     return (
-      `${what}.\nMock the module with ${moduleMock}, and make the doubles in its factory inside fileScope().\n` +
+      `${what}.\nMock the module ${moduleMock}.\n` +
       "For a Node built-in, patch its default export instead: import fs from 'node:fs'."
     )
   }
@@ -45,4 +53,11 @@ function explain(target: object, key: PropertyKey, cause: unknown): string {
       ? 'the object is a proxy that ignores the change'
       : `the object refused (${messageOf(cause)})`
   return `${reason}.\nPass the code a mock() of it instead.`
+}
+
+/** What a compiler makes of `import * as` for a CommonJS module: a getter for each export, and the module as `default`. */
+function isImportedCopy(target: object, key: PropertyKey): boolean {
+  const module: unknown = Object.getOwnPropertyDescriptor(target, 'default')?.value
+  const descriptor = Object.getOwnPropertyDescriptor(target, key)
+  return isReference(module) && key in module && descriptor?.get !== undefined && !descriptor.configurable
 }

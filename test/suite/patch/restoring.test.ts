@@ -123,8 +123,17 @@ describe('restoring is exact', () => {
   ])("an export of %s points to the runner's module mock", (_, marks, cause) => {
     const module = Object.defineProperties({} as { run(): void }, { ...marks, run: { get: () => () => {} } })
     expect(failureOf(() => stub(module, 'run'))).toMatch(
-      new RegExp(`${cause}.\\nMock the module with (jest|vi).mock`),
+      new RegExp(`${cause}.\\nMock the module with (jest|vi).mock.* with mocked\\(fn\\)`),
     )
+  })
+
+  test('the copy that a compiler makes for import * as points to the default import', () => {
+    const real = { readFile() {} }
+    const copy = Object.defineProperties({} as typeof real, {
+      readFile: { enumerable: true, get: () => real.readFile },
+      default: { enumerable: true, value: real },
+    })
+    expect(failureOf(() => stub(copy, 'readFile'))).toContain('Patch the default import instead')
   })
 })
 
