@@ -14,6 +14,10 @@ export interface Expect {
 /** The part of a runner that depends on how much of its private state we found. */
 export type Abilities = Pick<Runner, 'inDescribeBody' | 'inUnscopedTest'>
 
+/** What is lost when an adapter has only the runner's public hooks. */
+export const PLAIN_HOOKS =
+  'there are no describe scopes (what beforeAll declares lasts to the end of the file), and concurrent tests are refused doubles'
+
 const PROBE = '__callbookContext'
 
 /** Adds our matchers, and gives the runner's equality and printing for use outside a matcher. */
@@ -52,6 +56,18 @@ export function orderCounter(createMock: () => NativeMock): () => number {
     const order = orders[orders.length - 1]!
     if (orders.length >= TICKS_PER_CLEAR) ticker.mockClear()
     return order
+  }
+}
+
+/** Nothing announces `restoreAllMocks`, but a spy of our own is restored with the rest. */
+export function restoreAllCounter(spyOn: (target: object, key: string) => unknown): () => number {
+  const real = (): void => {}
+  const witness = { real }
+  let count = 0
+  return () => {
+    if (witness.real !== real) return count
+    spyOn(witness, 'real')
+    return ++count
   }
 }
 

@@ -14,6 +14,7 @@ interface CircusHook {
 export interface CircusDescribe {
   type: 'describeBlock'
   name: string
+  parent?: CircusDescribe
   children: (CircusDescribe | CircusTest)[]
   hooks: CircusHook[]
 }
@@ -35,16 +36,42 @@ interface CircusState {
   rootDescribeBlock: CircusDescribe
   currentDescribeBlock: CircusDescribe
   currentlyRunningTest: CircusTest | null
+  /** Since Jest has `retryTimes(n, { entireDescribe: true })`. */
+  describeRetryOptions?: WeakMap<CircusDescribe, unknown>
+  unhandledErrors?: unknown[]
 }
 
-type EventHandler = (event: { name: string; test?: CircusTest }) => void
+type EventHandler = (event: { name: string; test?: CircusTest }) => unknown
 
 export interface Circus {
   readonly root: CircusDescribe
   /** The describe whose body is running, if any. */
   inDescribeBody(): CircusDescribe | undefined
   /** The ordinary test that is running; never a concurrent one. */
-  runningTest(): CircusTest
+  runningTest(): CircusTest | undefined
+  whenBodyEnds(block: CircusDescribe, action: () => void): void
+  /** Whether Jest may run all of the block again, hooks included. */
+  mayRetry(block: CircusDescribe): boolean
+  /** Runs `action` after the file's last attempt, and fails the file if it throws. False if that is not possible. */
+  whenRunEnds(action: () => unknown): boolean
+}
+
+const PARTS: Record<string, string[] | undefined> = {
+  describeBlock: ['name', 'children', 'hooks', 'parent'],
+  test: ['name', 'fn', 'concurrent', 'failing', 'status', 'errors', 'asyncError'],
+}
+
+/** The first field that we need and do not find, in the node or in those inside it. */
+export function missingPart(node: CircusDescribe | CircusTest): string | undefined {
+  const parts = PARTS[node.type]
+  if (!parts) return 'type'
+  const own = parts.find((part) => !(part in node))
+  if (own) return `${node.type}.${own}`
+  return node.type === 'test' ? undefined : node.children.map(missingPart).find(Boolean)
+}
+
+export function titlesOf({ parent, name }: CircusDescribe): string[] {
+  return parent ? [...titlesOf(parent), name] : []
 }
 
 const globals = globalThis as Record<symbol, unknown>
@@ -54,7 +81,8 @@ export function findCircus(): Circus | undefined {
     ({ description }) => description === 'JEST_STATE_SYMBOL',
   )
   const state = key && (globals[key] as CircusState | undefined)
-  if (!Array.isArray(state?.rootDescribeBlock?.hooks)) return undefined
+  if (!state?.currentDescribeBlock || !state.rootDescribeBlock || missingPart(state.rootDescribeBlock))
+    return undefined
 
   // Jest 30.0 forgets the running test when a concurrent one ends beside it.
   let started: CircusTest | undefined
@@ -62,12 +90,40 @@ export function findCircus(): Circus | undefined {
   handlers?.push(({ name, test }) => {
     if (name === 'test_start' && !test!.concurrent) started = test
   })
+  const bodyEnds = new Map<CircusDescribe, () => void>()
+  const mayRetry = (block: CircusDescribe | undefined): boolean =>
+    block !== undefined && (state.describeRetryOptions?.has(block) === true || mayRetry(block.parent))
   return {
     root: state.rootDescribeBlock,
     inDescribeBody: () =>
       state.currentDescribeBlock === state.rootDescribeBlock ? undefined : state.currentDescribeBlock,
-    runningTest: () => started ?? state.currentlyRunningTest!,
+    runningTest: () => started ?? state.currentlyRunningTest ?? undefined,
+    whenBodyEnds(block, action) {
+      if (bodyEnds.size === 0) followBodies(state, (ended) => bodyEnds.get(ended)?.())
+      bodyEnds.set(block, action)
+    },
+    mayRetry,
+    whenRunEnds(action) {
+      if (!handlers || !Array.isArray(state.unhandledErrors)) return false
+      const fail = (error: unknown): unknown => state.unhandledErrors!.push(error)
+      handlers.push(({ name }) => name === 'run_finish' && (async () => action())().catch(fail))
+      return true
+    },
   }
+}
+
+function followBodies(state: CircusState, onEnd: (block: CircusDescribe) => void): void {
+  let current = state.currentDescribeBlock
+  Object.defineProperty(state, 'currentDescribeBlock', {
+    configurable: true,
+    enumerable: true,
+    get: () => current,
+    set(next: CircusDescribe) {
+      const left = current
+      current = next
+      if (next === left.parent) onEnd(left)
+    },
+  })
 }
 
 /** Circus looks up `jest.setTimeout`'s value once the file has loaded, just before its first hook. */
@@ -97,6 +153,16 @@ export function surround(block: CircusDescribe, hooks: Partial<Record<HookType, 
   Object.defineProperty(block.hooks, 'push', {
     configurable: true,
     value: (...later: CircusHook[]) => block.hooks.splice(block.hooks.length - last.length, 0, ...later),
+  })
+}
+
+// Taken at load, since a test may stub it.
+const { apply } = Reflect
+
+/** A proxy keeps the length and the kind of the test's function, from which Jest tells how to call it. */
+export function aroundFunction(test: CircusTest, around: (run: () => unknown) => unknown): void {
+  test.fn = new Proxy(test.fn, {
+    apply: (fn, self: unknown, args: unknown[]) => around(() => apply(fn, self, args)),
   })
 }
 

@@ -4,12 +4,15 @@ import { misuse } from '../../src/report/errors'
 import { abandonScope, openScope } from '../../src/scope/lifecycle'
 import type { Scope } from '../../src/scope/scope'
 import { jestTimers, type JestTimerApi } from '../clock/runner-timers'
-import { extendExpect, orderCounter, type Expect } from '../runner'
+import { trackLosses } from '../losses'
+import { extendExpect, orderCounter, restoreAllCounter, type Expect } from '../runner'
 import { findCircus, whenRunStarts } from './circus'
-import { openScopesByCircus, openScopesByHooks, type ExpectState, type JestHooks } from './scopes'
+import { openScopesByHooks, type ExpectState, type JestHooks } from './plain-hooks'
+import { openScopesByCircus } from './scopes'
 
 interface Jest extends JestTimerApi {
   fn(): NativeMock
+  spyOn(object: object, key: string): unknown
   replaceProperty(object: object, key: string, value: unknown): unknown
   isEnvironmentTornDown(): boolean
 }
@@ -36,6 +39,7 @@ export function installInJest(
   const jest = findJest(loadGlobals)
   const identity = { file: '', titles: [], occurrence: 0 }
   const file = openScope('file', { identity })
+  const losses = trackLosses('Jest', file)
   const waitingTesters: Parameters<Expect['addEqualityTesters']>[0] = []
   abandonAtTeardown(jest, file)
 
@@ -46,6 +50,7 @@ export function installInJest(
     addEqualityTester: (tester) => void waitingTesters.push(tester),
     createMock: () => jest.fn(),
     nextOrder: orderCounter(() => jest.fn()),
+    restoreAllCount: restoreAllCounter((target, key) => jest.spyOn(target, key)),
     inDescribeBody: () => finishIfReady() && runner.inDescribeBody(),
     printsDiffs: false,
     resetKeepsOriginal: false,
@@ -67,8 +72,8 @@ export function installInJest(
       void ((hasConcurrentTests || host.isImported) && load?.())
     if (!circus) load?.()
     const abilities = circus
-      ? openScopesByCircus(circus, file, beforeTests)
-      : openScopesByHooks(framework, file, () => expect.getState())
+      ? openScopesByCircus(circus, file, losses, beforeTests)
+      : openScopesByHooks(framework, file, losses, () => expect.getState())
     Object.assign(runner, extendExpect(expect, matchers), abilities)
     waitingTesters.forEach(runner.addEqualityTester)
     return true

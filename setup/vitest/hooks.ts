@@ -1,19 +1,23 @@
 import type { Scope } from '../../src/scope/scope'
 import type { AnyFunction } from '../../src/host/values'
+import type { Losses } from '../losses'
 import { endScope } from '../runner'
 import { followPhases } from './phases'
 import type { TaskScopes } from './scopes'
 import {
+  missingList,
   parentOf,
   rewrite,
   suitesOf,
   tasksIn,
+  type SuiteHooks,
   type SuiteModule,
   type Task,
   type TestContext,
   type TestRunnerStatics,
   type Wrap,
 } from './tasks'
+import { withoutOurTeardown } from './teardowns'
 
 // Three ways to get around the user's hooks. Ours go into the lists directly where they can, since a hook that is
 // added in the usual way runs after automatic fixtures.
@@ -31,26 +35,44 @@ export function addPlainHooks(hooks: VitestHooks, scopes: TaskScopes, file: Scop
   hooks.afterAll(() => endScope(file))
 }
 
+function watchHooks(suite: Task, hooks: SuiteHooks, scopes: TaskScopes): void {
+  rewrite(hooks.beforeAll, withoutOurTeardown)
+  rewrite(hooks.beforeEach, withoutOurTeardown)
+  followPhases(suite, hooks, scopes)
+}
+
 /** Vitest 4.1 and later. */
 export function addAroundHooks(
   hooks: VitestHooks,
   scopes: TaskScopes,
   { getSuiteHooks }: TestRunnerStatics,
+  losses: Losses,
 ): void {
   const aroundEachCount = (suite: Task | undefined): number =>
     suite ? getSuiteHooks(suite).aroundEach.length + aroundEachCount(parentOf(suite)) : 0
 
   async function within(task: Task, body: () => Promise<void>): Promise<void> {
     const attempt = scopes.begin(task)
-    if (task.type === 'test') attempt.enter('before')
+    let awaitsVerdict = task.type === 'test' && aroundEachCount(parentOf(task)) === 1
     // Then `onTestFailed` hears of what we find. But a user's `aroundEach` ends later, and may yet meet an expectation.
-    if (task.type === 'test' && aroundEachCount(parentOf(task)) === 1) task.onFinished = [attempt.verify]
+    if (awaitsVerdict) task.onFinished = [() => ((awaitsVerdict = false), attempt.verify())]
+    if (task.type === 'test') attempt.enter('before')
     await attempt.run(body)
+    if (awaitsVerdict)
+      losses.warn("a test's onFinished list", 'onTestFailed does not hear of what callbook finds')
     await attempt.end()
   }
   // eslint-disable-next-line no-empty-pattern -- Vitest reads the source to see which fixtures a hook wants
   hooks.aroundAll!((runFile, {}, file) => {
-    for (const suite of suitesOf(file)) followPhases(suite, getSuiteHooks(suite), scopes)
+    const missing = missingList(getSuiteHooks(file))
+    if (missing) {
+      losses.fail(
+        `its list of ${missing} hooks`,
+        'the tests of this file could not be verified and kept apart',
+      )
+      return within(file, runFile)
+    }
+    for (const suite of suitesOf(file)) watchHooks(suite, getSuiteHooks(suite), scopes)
     for (const task of tasksIn(file))
       if (task.type === 'suite') getSuiteHooks(task).aroundAll.unshift((runSuite) => within(task, runSuite))
     getSuiteHooks(file).aroundEach.unshift((runTest, { task }) => within(task, runTest))
@@ -59,7 +81,7 @@ export function addAroundHooks(
 }
 
 /** Vitest 3 and 4.0 have no hook that goes around others, so each of the user's is put in its lane by itself. */
-export function wrapEachHook(hooks: VitestHooks, scopes: TaskScopes, api: SuiteModule): void {
+export function wrapEachHook(hooks: VitestHooks, scopes: TaskScopes, api: SuiteModule, losses: Losses): void {
   const inLane =
     (task: Task, step: AnyFunction): AnyFunction =>
     (...args: unknown[]) =>
@@ -98,7 +120,7 @@ export function wrapEachHook(hooks: VitestHooks, scopes: TaskScopes, api: SuiteM
     const tasks = tasksIn(file)
     const suites = suitesOf(file)
     const needsLanes = tasks.some(({ concurrent }) => concurrent)
-    for (const suite of suites) followPhases(suite, api.getHooks(suite), scopes)
+    for (const suite of suites) watchHooks(suite, api.getHooks(suite), scopes)
     suites.forEach(wrapSuite)
     if (needsLanes) {
       suites.forEach(wrapEachHooks)
@@ -112,7 +134,12 @@ export function wrapEachHook(hooks: VitestHooks, scopes: TaskScopes, api: SuiteM
       onTestFinished(attempt.end)
       attempt.enter('before')
       if (!needsLanes) return
-      wrapAdded(task.onFinished!, (handler) => inLane(task, handler))
+      if (!task.onFinished)
+        return losses.fail(
+          "a test's onFinished list",
+          "onTestFinished ran outside its concurrent test's scope",
+        )
+      wrapAdded(task.onFinished, (handler) => inLane(task, handler))
       wrapAdded((task.onFailed = []), (handler) => inLane(task, handler))
     })
   })

@@ -4,17 +4,36 @@ import type { NativeMock } from '../../src/host/native-mock'
 import { shared } from '../../src/host/shared'
 import { hasAsyncContext } from '../../src/scope/current'
 import { abandonScope, openScope } from '../../src/scope/lifecycle'
-import type { Scope } from '../../src/scope/scope'
+import { onEnd, type Scope } from '../../src/scope/scope'
 import { vitestTimers, type VitestTimerApi } from '../clock/runner-timers'
-import { extendExpect, orderCounter, type Abilities, type Expect } from '../runner'
+import { describeBodies } from '../describe-bodies'
+import { trackLosses } from '../losses'
+import {
+  extendExpect,
+  orderCounter,
+  PLAIN_HOOKS,
+  restoreAllCounter,
+  type Abilities,
+  type Expect,
+} from '../runner'
 import { browserSources } from './browser-sources'
 import { addAroundHooks, addPlainHooks, wrapEachHook, type VitestHooks } from './hooks'
 import { taskScopes } from './scopes'
-import { followFile, loadSuiteModule, vitestWorker, type SuiteModule, type TestRunnerStatics } from './tasks'
+import {
+  describeTitles,
+  followFile,
+  loadSuiteModule,
+  vitestWorker,
+  whenCollected,
+  type Collector,
+  type SuiteModule,
+  type Task,
+  type TestRunnerStatics,
+} from './tasks'
 
 /** What the `vitest` module gives. */
 interface VitestModule extends VitestHooks {
-  vi: VitestTimerApi & { fn(): NativeMock }
+  vi: VitestTimerApi & { fn(): NativeMock; spyOn(object: object, key: string): unknown }
   expect: Expect & { getState(): { testPath?: string } }
   TestRunner?: Partial<TestRunnerStatics>
 }
@@ -55,6 +74,7 @@ export function installInVitest(vitest: Vitest): void {
     ...openScopes(vitest, file),
     createMock: () => vi.fn(),
     nextOrder: orderCounter(() => vi.fn()),
+    restoreAllCount: restoreAllCounter((target, key) => vi.spyOn(target, key)),
     printsDiffs: true,
     resetKeepsOriginal: true,
     moduleMock: 'vi.mock',
@@ -62,20 +82,54 @@ export function installInVitest(vitest: Vitest): void {
 }
 
 function openScopes({ main, suite }: Vitest, file: Scope): Abilities {
+  const losses = trackLosses('Vitest', file)
   const { TestRunner } = main
-  const hasAround = Boolean(main.aroundAll && TestRunner?.getSuiteHooks)
-  const hasLists = Boolean(suite?.getHooks && suite.getFn && suite.setFn)
-  const scopes = taskScopes(file, (hasAround || hasLists) && hasAsyncContext())
-  if (hasAround) addAroundHooks(main, scopes, TestRunner as TestRunnerStatics)
-  else if (hasLists) wrapEachHook(main, scopes, suite as SuiteModule)
-  else addPlainHooks(main, scopes, file)
-  // A file that throws while it loads, or runs no test, runs no hook either.
-  followFile(scopes.sweep, () => abandonScope(file))
-
-  const currentSuite = (): unknown => (TestRunner ?? suite)?.getCurrentSuite?.()
+  const currentSuite = (): Collector | undefined => (TestRunner ?? suite)?.getCurrentSuite?.()
   const topLevel = currentSuite()
+  if (!topLevel)
+    losses.warn('getCurrentSuite', 'what a describe body declares reaches the other describes too')
+  const hasLists = Boolean(
+    main.aroundAll ? TestRunner?.getSuiteHooks : suite?.getHooks && suite.getFn && suite.setFn,
+  )
+
+  const bodies = describeBodies<Task | Collector>(file, (block, onEnd) => {
+    if (!hasLists || !isSuite(block)) return undefined
+    whenCollected(block, onEnd)
+    return describeTitles(block)
+  })
+  const scopes = taskScopes(file, hasLists && hasAsyncContext(), bodies, losses)
+  if (!hasLists) {
+    losses.warn(
+      'its lists of hooks',
+      `${PLAIN_HOOKS}. A double that a hook returns is called as its teardown`,
+    )
+    addPlainHooks(main, scopes, file)
+  } else if (main.aroundAll) addAroundHooks(main, scopes, TestRunner as TestRunnerStatics, losses)
+  else wrapEachHook(main, scopes, suite as SuiteModule, losses)
+
+  // A file that throws while it loads, or runs no test, runs no hook either.
+  let isFollowed = false
+  followFile(
+    () => ((isFollowed = true), scopes.sweep()),
+    () => abandonScope(file),
+  )
+  onEnd(file, () => {
+    if (!isFollowed)
+      losses.warn(
+        "its worker's current task",
+        'a skipped file, or a hook that throws, can leave patches behind',
+      )
+  })
+
   return {
-    inDescribeBody: () => (currentSuite() === topLevel ? undefined : currentSuite()),
+    inDescribeBody() {
+      const collector = currentSuite()
+      return collector !== topLevel && bodies.bodyOf(collector!.suite ?? collector!)
+    },
     inUnscopedTest: scopes.inUnscopedTest,
   }
+}
+
+function isSuite(block: Task | Collector): block is Task {
+  return (block as Task).type === 'suite'
 }

@@ -1,7 +1,11 @@
+import { misuse } from '../../src/report/errors'
 import { leaseLane, type LaneLease } from '../../src/scope/current'
+import { openDescribe } from '../../src/scope/describe-body'
 import { abandonScope, drain, openScope, verifyScope, type Outcome } from '../../src/scope/lifecycle'
 import { setPhase } from '../../src/scope/phase'
-import { onEnd, type Phase, type Scope } from '../../src/scope/scope'
+import { describeScope, onEnd, type Phase, type Scope } from '../../src/scope/scope'
+import type { DescribeBodies } from '../describe-bodies'
+import type { Losses } from '../losses'
 import { endScope, occurrenceCounter, throwAll } from '../runner'
 import { isConcurrent, isOver, lineageOf, parentOf, tasksIn, titlesOf, type Task } from './tasks'
 
@@ -31,7 +35,13 @@ interface Entry extends Attempt {
 }
 
 /** `hasLanes`: whether concurrent tests can be told apart. If not, they get no scope, and are refused doubles. */
-export function taskScopes(file: Scope, hasLanes: boolean): TaskScopes {
+export function taskScopes(
+  file: Scope,
+  hasLanes: boolean,
+  bodies: DescribeBodies<Task>,
+  losses: Losses,
+): TaskScopes {
+  const bodyOf = bodies.scopeOf
   const entries = new Map<Task, Entry>()
   const occurrences = new Map<Task, number>()
   const around = (task: Task | undefined): Entry | undefined =>
@@ -47,18 +57,34 @@ export function taskScopes(file: Scope, hasLanes: boolean): TaskScopes {
   }
 
   function open(task: Task): Pick<Entry, 'scope' | 'lease'> {
-    if (!parentOf(task)) return { scope: file }
-    if (!hasLanes && lineageOf(task).some(isConcurrent)) return {}
+    if (!parentOf(task)) {
+      bodies.checkAllEnded(losses, "a suite's list of tasks")
+      return { scope: file }
+    }
+    const isUnscoped = !hasLanes && lineageOf(task).some(isConcurrent)
+    if (isUnscoped && task.type === 'test') refuseIfBodyIsLeftOut(task)
+    if (isUnscoped) return {}
     const parent = around(parentOf(task)) ?? { scope: file, lease: undefined }
     const concurrent = isConcurrent(task)
     const lease = concurrent ? leaseLane(parent.scope) : parent.lease
-    const scope = openScope(task.type === 'test' ? 'test' : 'describe', {
+    const options = {
       identity: { ...file.identity!, titles: titlesOf(task), occurrence: occurrenceOf(task) },
       concurrent,
       lane: lease?.lane ?? file.lane,
-    })
+    }
+    const scope = task.type === 'test' ? openScope('test', options) : openDescribe(bodyOf(task), options)
     if (concurrent) onEnd(scope, lease!.release)
     return { scope, lease }
+  }
+
+  /** A describe that has no scope cannot resume that of its body. */
+  function refuseIfBodyIsLeftOut(test: Task): void {
+    const suite = lineageOf(test).find((task) => bodyOf(task) && !entries.get(task)?.scope)
+    if (!suite) return
+    throw misuse(
+      `What the body of ${describeScope(bodyOf(suite)!)} declared is not in place: here, concurrent describes cannot be kept apart.\n` +
+        'Make the describe sequential.',
+    )
   }
 
   function abandon(task: Task): void {
@@ -75,7 +101,9 @@ export function taskScopes(file: Scope, hasLanes: boolean): TaskScopes {
       scope,
       lease,
       run: (body) => (lease ? lease.run(body) : body()),
-      enter: (phase) => entry.run(() => setPhase(scope, phase)),
+      enter(phase) {
+        if (task.type === 'test' && !scope?.closed) entry.run(() => setPhase(scope, phase))
+      },
       async verify() {
         if (scope) await drain(scope)
         const { errors = [], abandoned } = outcome()

@@ -15,6 +15,11 @@ export interface Task {
   result?: { state: string; pending?: boolean; errors?: unknown[]; duration?: number }
 }
 
+/** What Vitest has for a describe while its body runs. */
+export interface Collector {
+  suite?: Task
+}
+
 export interface TestContext {
   task: Task
   onTestFinished(fn: AnyFunction): void
@@ -31,13 +36,13 @@ export interface SuiteHooks {
 
 /** The statics of `TestRunner`, in Vitest 4.1 and later. */
 export interface TestRunnerStatics {
-  getCurrentSuite(): unknown
+  getCurrentSuite(): Collector
   getSuiteHooks(suite: Task): SuiteHooks
 }
 
 /** The module `vitest/suite`, in Vitest 3 and 4.0. */
 export interface SuiteModule {
-  getCurrentSuite(): unknown
+  getCurrentSuite(): Collector
   getHooks(suite: Task): SuiteHooks
   getFn(test: Task): AnyFunction | undefined
   setFn(test: Task, fn: AnyFunction): void
@@ -87,6 +92,27 @@ export function followFile(onStep: () => void, onLeave: () => void): void {
   })
 }
 
+/** Vitest gives a suite its tasks once its body and those of the describes inside it have run. */
+export function whenCollected(suite: Task, action: () => void): void {
+  const { tasks } = suite
+  const common = { configurable: true, enumerable: true }
+  Object.defineProperty(suite, 'tasks', {
+    ...common,
+    get: () => tasks,
+    set(value: Task[]) {
+      Object.defineProperty(suite, 'tasks', { ...common, writable: true, value })
+      action()
+    },
+  })
+}
+
+const HOOK_LISTS = ['beforeAll', 'beforeEach', 'afterEach', 'aroundAll', 'aroundEach'] as const
+
+/** The first list that we need in Vitest 4.1 and later, and do not find. */
+export function missingList(hooks: SuiteHooks | undefined): string | undefined {
+  return HOOK_LISTS.find((name) => !Array.isArray(hooks?.[name]))
+}
+
 export function parentOf(task: Task): Task | undefined {
   return task.filepath === undefined ? (task.suite ?? task.file) : undefined
 }
@@ -99,6 +125,11 @@ export function lineageOf(task: Task): Task[] {
 
 export function titlesOf(task: Task): string[] {
   return lineageOf(task).map(({ name }) => name)
+}
+
+/** The same for a describe that is still being collected, and may not know its file yet. */
+export function describeTitles(suite: Task | undefined): string[] {
+  return suite ? [...describeTitles(suite.suite), suite.name] : []
 }
 
 /** Every test and describe inside, in the order of declaration. */

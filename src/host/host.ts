@@ -31,7 +31,9 @@ export interface Runner {
   createMock(): NativeMock
   /** A number from the counter that orders the calls of the runner's own mocks. */
   nextOrder(): number
-  /** Something that stands for the describe whose body is running; falsy anywhere else. */
+  /** A number that grows when `restoreAllMocks` has been called since it was last asked for. */
+  restoreAllCount(): number
+  /** The `DescribeBody` that is running; falsy anywhere else. */
   inDescribeBody(): unknown
   /** Whether this is a concurrent test that could not be given a scope of its own. */
   inUnscopedTest?(): boolean
@@ -64,6 +66,8 @@ export interface Host {
   }
   /** The main entry has been loaded. Until then we take no number from the runner's counter. */
   isImported?: boolean
+  /** Something has been declared, through any of the entries. */
+  hasDeclared?: boolean
   ownOrder: number
 }
 

@@ -1,39 +1,74 @@
 import { shared } from '../host/shared'
-import { failure, messageOf } from '../report/errors'
+import { failure, messageOf, misuse } from '../report/errors'
 import type { Site } from '../report/site'
+import { describeBody, reachesOtherDescribes } from '../scope/current'
 import { guardInnerScopes } from '../scope/lifecycle'
-import { onEnd, type Scope } from '../scope/scope'
+import { onPhase } from '../scope/phase'
+import { describeScope, onEnd, onPause, type Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
 import { syncIfBuiltin } from './builtin-modules'
-import { yieldToRunner } from './runner-patches'
-
-type Descriptor = PropertyDescriptor | undefined
+import { holdsSame, type Descriptor } from './descriptors'
+import { yieldToFakeTimers } from './fake-timers'
+import { watchSpy } from './foreign-spies'
+import { noticeWithdrawals, retire, type Layer, type Owner } from './withdrawals'
 
 /** One change to one property. Changes to the same property stack, and can be taken back in any order. */
-export interface Patch {
+export interface Patch extends Layer {
   readonly target: object
   readonly key: PropertyKey
   readonly name: () => string
-  /** The own descriptor that this patch makes of the one beneath it; `undefined` is no property. */
-  readonly change: (beneath: Descriptor) => Descriptor
   /** Runs once the property is as before, for a target that needs more than its descriptor back. */
   readonly afterRestore?: () => void
   readonly site?: Site
-  beneath?: Descriptor
   suspended?: boolean
+}
+
+interface Holder extends Owner {
+  readonly patches: Patch[]
 }
 
 const stacks = shared('patches', () => new WeakMap<object, Map<PropertyKey, Patch[]>>())
 
-const PATCHES = new ScopeKey<Patch[]>('patches', (_outer, scope) => {
-  const patches: Patch[] = []
-  // A test that overwrites what `beforeAll` has patched must not change what the next test sees.
-  guardInnerScopes(scope, (inner) => {
-    for (const patch of patches)
-      if (stackOf(patch).includes(patch)) preserveProperty(inner, patch.target, patch.key, patch.name)
+const HOLDER = new ScopeKey<Holder>('patches', (_outer, scope) => {
+  const holder: Holder = { scope, patches: [], isCleaningUp: scope.phase === 'after' && !scope.concurrent }
+  guardInnerScopes(scope, (inner) => guard(holder, inner))
+  if (scope.kind === 'block' || scope.concurrent) return holder
+  // Concurrent tests are not guarded, so for their describe the phase is the only sign that they are over.
+  onPhase(scope, (phase, test) => {
+    if (test === scope || test.concurrent) review(holder, phase === 'after')
   })
-  return patches
+  return holder
 })
+
+/** Judges what has happened to the holder's properties so far, and notes what kind of time comes next. */
+function review(holder: Holder, isCleaningUp: boolean): void {
+  for (const patch of holder.patches)
+    if (isApplied(patch)) noticeWithdrawals(patch.target, patch.key, stackOf(patch))
+  holder.isCleaningUp = isCleaningUp
+}
+
+/** A test that overwrites what `beforeAll` has patched must not change what the next test sees. */
+function guard(holder: Holder, inner: Scope): void {
+  // A describe's hooks are its body's own, and may withdraw what the body found.
+  if (holder.scope.pauses && inner.parent === holder.scope && inner.kind === 'describe') return
+  const cleansUpNext = inner.kind !== 'block' || holder.isCleaningUp
+  review(holder, false)
+  onEnd(inner, () => void (holder.isCleaningUp = cleansUpNext))
+  for (const patch of holder.patches)
+    if (isApplied(patch)) preserveProperty(inner, patch.target, patch.key, patch.name)
+  onEnd(inner, () => {
+    holder.isCleaningUp = false
+    review(holder, false)
+  })
+}
+
+function layersOn(target: object, key: PropertyKey): Patch[] {
+  return stacks.get(target)?.get(key) ?? []
+}
+
+function isApplied(patch: Patch): boolean {
+  return layersOn(patch.target, patch.key).includes(patch)
+}
 
 function stackOf({ target, key }: Patch): Patch[] {
   let byKey = stacks.get(target)
@@ -54,48 +89,80 @@ export function holding(
 }
 
 export function isPatched(target: object, key: PropertyKey): boolean {
-  return Boolean(stacks.get(target)?.get(key)?.length)
+  return layersOn(target, key).length > 0
 }
 
 export function writeProperty(target: object, key: PropertyKey, descriptor: Descriptor): void {
   if (descriptor) Object.defineProperty(target, key, descriptor)
   else delete (target as Record<PropertyKey, unknown>)[key]
   syncIfBuiltin(target)
+  for (const { vigil } of layersOn(target, key)) vigil!.seen = Object.getOwnPropertyDescriptor(target, key)
 }
 
 /** Makes the change, or throws and changes nothing. The caller sees to `removePatch`. */
 export function applyPatch(scope: Scope, patch: Patch): void {
-  patch.beneath = Object.getOwnPropertyDescriptor(patch.target, patch.key)
-  writeProperty(patch.target, patch.key, patch.change(patch.beneath))
+  if (scope.kind === 'file' && describeBody() && patch.key in patch.target)
+    throw reachesOtherDescribes(`A function that patches ${patch.name()}`)
+  const holder = HOLDER.own(scope)
+  lay(holder, patch)
+  holder.patches.push(patch)
+  onPause(scope, () => {
+    if (!isApplied(patch)) return undefined
+    removePatch(patch)
+    return () => lay(requireAlone(holder, patch), patch)
+  })
+}
+
+function lay(owner: Holder, patch: Patch): void {
+  const { target, key } = patch
+  noticeWithdrawals(target, key, layersOn(target, key))
+  patch.beneath = Object.getOwnPropertyDescriptor(target, key)
+  patch.suspended = false
+  writeProperty(target, key, patch.change(patch.beneath))
+  patch.vigil = { owner, seen: Object.getOwnPropertyDescriptor(target, key), spy: watchSpy(patch.beneath) }
   stackOf(patch).push(patch)
-  PATCHES.own(scope).push(patch)
+}
+
+/** The bodies of two describes have each made a patch of their own, and only one of those can be on top. */
+function requireAlone(holder: Holder, patch: Patch): Holder {
+  if (!holder.scope.concurrent) return holder
+  throw misuse(
+    `${patch.name()} was patched in the body of ${describeScope(holder.scope)}, which runs beside other describes.\n` +
+      'Make the describe sequential, or move a stub or spy into its beforeAll.',
+  )
 }
 
 /** Takes the change back for good. Does nothing the second time. */
 export function removePatch(patch: Patch): void {
+  if (!isApplied(patch)) return
   const stack = stackOf(patch)
-  if (!stack.includes(patch)) return
   try {
     if (!patch.suspended) setSuspended(patch, true)
   } finally {
     stack.splice(stack.indexOf(patch), 1)
     if (stack.length === 0) stacks.get(patch.target)!.delete(patch.key)
+    retire(patch, stack)
   }
 }
 
 /** Takes an outer scope's change back until `scope` ends. */
 export function suspendPatch(scope: Scope, patch: Patch): void {
   if (patch.suspended) return
-  setSuspended(patch, true)
-  onEnd(scope, () => {
-    if (stackOf(patch).includes(patch)) setSuspended(patch, false)
-  })
+  let isByThisScope = false
+  const turn = (suspended: boolean): void => {
+    if (suspended === isByThisScope || suspended === patch.suspended || !isApplied(patch)) return
+    setSuspended(patch, (isByThisScope = suspended))
+  }
+  turn(true)
+  onEnd(scope, () => turn(false))
+  onPause(scope, () => (turn(false), () => turn(true)))
 }
 
 /** Works out the property anew from this patch upwards, and writes it. */
 function setSuspended(patch: Patch, suspended: boolean): void {
   const { target, key } = patch
   const stack = stackOf(patch)
+  noticeWithdrawals(target, key, stack, suspended ? patch : undefined)
   const top = stack.at(-1)!
   const ours = top.suspended ? top.beneath : top.change(top.beneath)
   patch.suspended = suspended
@@ -105,7 +172,7 @@ function setSuspended(patch: Patch, suspended: boolean): void {
     if (!layer.suspended) descriptor = layer.change(descriptor)
   }
   restoring(patch, () => {
-    if (suspended && yieldToRunner(target, key, ours, descriptor)) {
+    if (suspended && yieldToFakeTimers(target, key, ours, descriptor)) {
       if (patch === top) patch.beneath = Object.getOwnPropertyDescriptor(target, key)
       return
     }
@@ -127,17 +194,14 @@ function restoring(patch: Patch, write: () => void): void {
 /** Has a property put back as it is now when `scope` ends, whatever is assigned to it meanwhile. */
 export function preserveProperty(scope: Scope, target: object, key: PropertyKey, name: () => string): void {
   const before = Object.getOwnPropertyDescriptor(target, key)
+  const spy = watchSpy(before)
   onEnd(scope, () => {
     const now = Object.getOwnPropertyDescriptor(target, key)
-    if (
-      Object.is(now?.value, before?.value) &&
-      now?.get === before?.get &&
-      now?.set === before?.set &&
-      !now === !before
-    )
-      return
+    const wasWithdrawn = spy?.wasRestored(now)
+    spy?.stop()
+    if (wasWithdrawn || holdsSame(now, before)) return
     restoring({ target, key, name, change: () => before }, () => {
-      if (!yieldToRunner(target, key, before, before)) writeProperty(target, key, before)
+      if (!yieldToFakeTimers(target, key, before, before)) writeProperty(target, key, before)
     })
   })
 }

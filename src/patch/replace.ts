@@ -2,12 +2,13 @@ import { inside } from '../host/activity'
 import { misuse } from '../report/errors'
 import { checkValue, KEY, TARGET } from '../report/options'
 import { findDescriptor, isPlainObject, type Fields } from '../host/values'
-import { currentScope, exclusiveScope } from '../scope/current'
+import { currentScope, describeBody, patchingScope, sequential } from '../scope/current'
 import { DISPOSE, type Restorable } from '../scope/disposal'
 import { allOrNothing } from '../scope/lifecycle'
 import { applyPatch, holding, removePatch, suspendPatch, type Patch } from './patch'
 import { onEnd, type Scope } from '../scope/scope'
 import { memberName, spellingOf } from './target-name'
+import { checkTimeZone, realEnvironment } from './time-zone'
 import { unpatchable } from './unpatchable'
 
 /** A constant's type is its one value, which would allow no other. A union of literals is a choice, and stays one. */
@@ -43,7 +44,7 @@ export function replace(target: object, key: PropertyKey, value: unknown): Resto
         "replace(): an array's length cannot give back the items it cut off. Replace the whole array instead.",
       )
     }
-    const scope = exclusiveScope('replace()')
+    const scope = scopeFor('replace()')
     const enumerable = findDescriptor(target, key)?.enumerable ?? true
     const patch: Patch = {
       target,
@@ -72,8 +73,12 @@ export function stubEnv(variables: Record<string, string | undefined>): Restorab
   })
 }
 
+function scopeFor(what: string): Scope {
+  return sequential(what, patchingScope(what))
+}
+
 function setVariables(where: string, variables: Record<string, unknown>): Restorable {
-  const scope = exclusiveScope(where)
+  const scope = scopeFor(where)
   const target = globalThis.process?.env
   if (!target)
     throw misuse(
@@ -89,7 +94,13 @@ function setVariables(where: string, variables: Record<string, unknown>): Restor
       value === undefined ? undefined : holding(value, undefined, true)
     return { target, key, name: () => `process.env.${key}`, change }
   })
-  allOrNothing(scope, () => patches.forEach((patch) => hold(scope, patch)))
+  const zone = patches.find(({ key }) => key === 'TZ')
+  const real = zone && realEnvironment()
+  if (real && real !== target) patches.push({ ...zone, target: real })
+  allOrNothing(scope, () => {
+    patches.forEach((patch) => hold(scope, patch))
+    if (zone) checkTimeZone(where, variables.TZ as string | undefined)
+  })
   return handleFor(scope, patches)
 }
 
@@ -106,8 +117,9 @@ function handleFor(owner: Scope, patches: Patch[]): Restorable {
   function restore(): void {
     inside(restore, () => {
       if (owner.closed) return
-      if (currentScope() === owner) return patches.forEach(removePatch)
-      const scope = exclusiveScope('restore()')
+      if (currentScope() === owner && !describeBody()) return patches.forEach(removePatch)
+      const scope = scopeFor('restore()')
+      if (scope === owner) return patches.forEach(removePatch)
       for (const patch of patches) suspendPatch(scope, patch)
     })
   }

@@ -111,21 +111,31 @@ export function unsharedScope(what: string): Scope | undefined {
   return currentScope()
 }
 
-/** The scope that a declaration made by `what`, such as `stub()`, belongs to. */
+/**
+ * The scope that a declaration made by `what`, such as `stub()`, belongs to. What a describe body makes is the
+ * file's: a module that is first loaded there keeps its doubles for the other describes.
+ */
 export function declaringScope(what: string): Scope {
   const scope = unsharedScope(what)
+  host.hasDeclared = true
   if (!scope) throw misuse(`${what} has no scope to belong to. ${host.missingScopeHint ?? MISSING_SETUP}`)
   if (scope.closed)
     throw misuse(`${what} was called after ${describeScope(scope)} had ended. Is an await missing?`)
-  return scope
+  return scope.pauses ? scope.run : scope
+}
+
+export interface DescribeBody {
+  /** Opens it on first use. There is none where the adapter cannot tell when the body ends. */
+  scope(): Scope | undefined
 }
 
 /** The describe whose body is running, if a declaration made now would come from there. */
-export function describeBody(): unknown {
-  return (
-    (currentScope()?.kind === 'file' && currentLane() === mainLane && host.runner?.inDescribeBody()) ||
-    undefined
-  )
+export function describeBody(): DescribeBody | undefined {
+  const scope = currentScope()
+  const mayBeCollecting = (scope?.kind === 'file' || scope?.pauses) && currentLane() === mainLane
+  return mayBeCollecting
+    ? (host.runner?.inDescribeBody() as DescribeBody | undefined) || undefined
+    : undefined
 }
 
 export function reachesOtherDescribes(what: string): Error {
@@ -135,16 +145,24 @@ export function reachesOtherDescribes(what: string): Error {
   )
 }
 
-/** The scope for a declaration that changes something outside the library. */
+/** The scope for a change that others would see. One that is no patch or scope value needs an `onPause`. */
 export function patchingScope(what: string): Scope {
-  const scope = declaringScope(what)
-  if (describeBody()) throw reachesOtherDescribes(what)
+  const declaring = declaringScope(what)
+  const body = describeBody()
+  const scope = body ? body.scope() : declaring
+  if (!scope) throw reachesOtherDescribes(what)
   return scope
 }
 
-/** The scope for a change that concurrent tests cannot each have their own of. */
+/** The scope for a change that can be neither paused nor split between concurrent tests, such as to the clock. */
 export function exclusiveScope(what: string): Scope {
-  const scope = patchingScope(what)
+  const scope = declaringScope(what)
+  if (describeBody()) throw reachesOtherDescribes(what)
+  return sequential(what, scope)
+}
+
+/** Refuses a change that concurrent tests cannot each have their own of. */
+export function sequential(what: string, scope: Scope): Scope {
   if (scope.concurrent) {
     throw misuse(
       `${what} cannot be used in a concurrent test: the tests running beside it would see the change too.\n` +

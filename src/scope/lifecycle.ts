@@ -3,6 +3,7 @@ import { host, nextOrder } from '../host/host'
 import { nextTurn } from '../host/real-timers'
 import { misuse } from '../report/errors'
 import { currentLane } from './current'
+import { noteEnvironment } from './environment'
 import { takeFailedChecks, takeSwallowed } from './problems'
 import {
   chainOf,
@@ -21,6 +22,8 @@ export interface OpenOptions {
   /** A block with a ledger of its own, which sees outer doubles as a new test would. */
   readonly isolated?: boolean
   readonly lane?: Lane
+  /** The scope of a describe's body. Its calls are the file's, and it guards nothing, since it ends out of turn. */
+  readonly isBody?: boolean
 }
 
 type Guard = (inner: Scope) => void
@@ -53,16 +56,19 @@ export function openScope(kind: ScopeKind, options: OpenOptions = {}): Scope {
       openedAt: host.isImported && (kind === 'test' || options.isolated) ? nextOrder() : 0,
       children: new Set(),
       undo: [],
+      pauses: options.isBody ? [] : undefined,
       values: new Map(),
       checks: [],
       violations: [],
       closed: false,
       phase: undefined,
     }
-    if (kind !== 'block' || options.isolated || !parent) scope.run = scope
+    const isRun = kind !== 'block' && !options.isBody
+    if (isRun || options.isolated || !parent) scope.run = scope
     parent?.children.add(scope)
     lane.scope = scope
-    if (scope.concurrent) return scope
+    if (scope.concurrent || options.isBody) return scope
+    if (isRun && (host.isImported || kind === 'file')) noteEnvironment(scope)
     for (const outer of chainOf(parent)) SCOPE_GUARDS.heldBy(outer)?.forEach((guard) => guard(scope))
     if (scope.run === scope) RUN_GUARDS.nearest(parent)?.forEach((guard) => guard(scope))
     return scope

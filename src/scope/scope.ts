@@ -13,6 +13,9 @@ export interface Ending {
 
 export type Undo = (ending: Ending) => void | Promise<void>
 
+/** Takes a change back for a while, and gives the step that makes it again. */
+export type Pause = () => (() => void) | undefined
+
 /** Something to verify. It gives the error when it is not satisfied. */
 export interface Check {
   problem(): Error | undefined
@@ -54,6 +57,8 @@ export interface Scope {
   readonly openedAt: number
   readonly children: Set<Scope>
   readonly undo: Undo[]
+  /** Only the scope of a describe's body has these. It is paused from the body's end until its tests run. */
+  readonly pauses: Pause[] | undefined
   /** Read and written only through a `ScopeKey`. */
   readonly values: Map<unknown, unknown>
   checks: Check[]
@@ -66,6 +71,11 @@ export interface Scope {
 /** Adds a step to the undo stack, which runs newest first when the scope ends. */
 export function onEnd(scope: Scope, undo: Undo): void {
   scope.undo.push(undo)
+}
+
+/** For a change to something outside the library, which must not outlast a describe's body if it was made in one. */
+export function onPause(scope: Scope, pause: Pause): void {
+  scope.pauses?.push(pause)
 }
 
 /** The scope and those around it, innermost first. */

@@ -12,6 +12,7 @@ test.each(RUNNERS)(
     expect(wrongVerdicts(run.tests)).toEqual([])
     expect(new Set(run.tests.map(({ file }) => file)).size).toBe(2)
     expect(run.output).not.toMatch(/Failed Suites|Unhandled|failed to run/)
+    expect(run.output.match(/callbook: This version of .* there are no describe scopes/g)).toHaveLength(2)
     expect(run.code).toBe(1)
   },
 )
@@ -26,6 +27,11 @@ describe('without globals, a file that first imports callbook inside a test', ()
   test('has its test scopes', async () => {
     const run = await runWith('callbook/setup')
     expect(run.statuses).toEqual({ imports: 'passed', 'is restored': 'passed' })
+  })
+
+  test('is told the way out if Jest does not show when its run starts', async () => {
+    const run = await runWith(`./${FOLDER}/hide-jest-timeout.cjs`)
+    expect(run.failure('imports')).toContain("list 'callbook/setup' in setupFilesAfterEnv")
   })
 
   test('is told the way out in the fallback', async () => {

@@ -1,0 +1,12 @@
+import { verifyScope, type Outcome } from '../../src/scope/lifecycle'
+import type { Scope } from '../../src/scope/scope'
+import { errorsOf, passedUnexpectedly, type CircusTest } from './circus'
+
+/** `test.failing` inverts the test export function alone, but an unmet expectation is a failure of the test too. */
+export function failsOnlyByUs(test: CircusTest, scope: Scope): boolean {
+  return test.failing && passedUnexpectedly(test) && verifyScope(scope, []).length > 0
+}
+
+export function outcomeOf(test: CircusTest): Outcome {
+  return { errors: errorsOf(test), abandoned: test.failing }
+}
