@@ -18,6 +18,10 @@ export interface Spying {
 /** The part of a runner that depends on how much of its private state we found. */
 export type Abilities = Pick<Runner, 'inDescribeBody' | 'inUnscopedTest'>
 
+/** What is lost when an adapter has only the runner's public hooks. */
+export const PLAIN_HOOKS =
+  'there are no describe scopes (what beforeAll declares lasts to the end of the file), and concurrent tests are refused doubles'
+
 const PROBE = '__callbookContext'
 
 /** Adds our matchers, and gives the runner's equality and printing for use outside a matcher. */
@@ -50,13 +54,14 @@ const TICKS_PER_CLEAR = 16
  * The counter that orders native mocks is private. Calling a hidden one takes a number from it. That one is also
  * cleared and restored with all the others, which is how we hear of that.
  */
-export function orderCounter(runner: Spying): Pick<Runner, 'nextOrder' | 'clearedAfter'> {
+export function orderCounter(runner: Spying): Pick<Runner, 'nextOrder' | 'clearedAfter' | 'restoreAllCount'> {
   const holder = { tick(): void {} }
   let ticker: NativeMock | undefined
-  let [ticks, last, clearedAfter] = [0, 0, 0]
+  let [ticks, last, clearedAfter, spies] = [0, 0, 0, 0]
 
   function nextOrder(): number {
-    if (holder.tick !== ticker) [ticker, ticks, clearedAfter] = [runner.spyOn(holder, 'tick'), 0, last]
+    if (holder.tick !== ticker)
+      [ticker, ticks, clearedAfter, spies] = [runner.spyOn(holder, 'tick'), 0, last, spies + 1]
     ticker!()
     const orders = ticker!.mock.invocationCallOrder
     if (orders.length !== ticks + 1) clearedAfter = last
@@ -67,7 +72,11 @@ export function orderCounter(runner: Spying): Pick<Runner, 'nextOrder' | 'cleare
     ticks = 0
     return nextOrder()
   }
-  return { nextOrder, clearedAfter: () => (nextOrder(), clearedAfter) }
+  return {
+    nextOrder,
+    clearedAfter: () => (nextOrder(), clearedAfter),
+    restoreAllCount: () => (nextOrder(), spies),
+  }
 }
 
 export function throwAll(problems: Error[]): void {

@@ -1,12 +1,12 @@
-import type { Report } from '../../report/errors'
 import { inside } from '../../host/activity'
 import type { NativeMock } from '../../host/native-mock'
 import { shared } from '../../host/shared'
 import { isAsyncFunction, isObject, type AnyFunction } from '../../host/values'
 import { callsTo, ledgerOf, locating } from '../../ledger/ledger'
 import { callees } from '../../ledger/record'
+import type { Report } from '../../report/errors'
 import { here } from '../../report/site'
-import { callingScope, declaringScope } from '../../scope/current'
+import { callingScope, currentScope, declaringScope } from '../../scope/current'
 import { onPhase } from '../../scope/phase'
 import { addCheck, violation } from '../../scope/problems'
 import { chainOf, onEnd, type Scope } from '../../scope/scope'
@@ -118,6 +118,7 @@ function attach(
 
   function hold(scope: Scope): DoubleCore {
     if (chainOf(scope).some((link) => holders.has(link))) return double
+    if (scope !== home && !scope.concurrent) takeEarlierCalls(scope, native, double)
     if (scope !== home) beginBehaviour(scope, double, fallback)
     holders.add((double.home = scope))
     addCheck(scope, { problem: () => void sync() })
@@ -153,7 +154,11 @@ function attach(
     },
     onCall: () => inside(bridge, () => sync(1)),
   })
-  double.beforeRead = sync
+  double.beforeRead = () => {
+    const scope = currentScope()
+    if (isAttached && scope && !scope.closed) hold(scope)
+    sync()
+  }
   double.onRestore = (scope) => {
     isToBeRestored ||= holders.has(scope) && holders.size === 1
     release(scope)

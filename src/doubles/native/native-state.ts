@@ -8,7 +8,7 @@ import type { CallRecord } from '../../ledger/record'
 import { watchPromise } from '../../ledger/settling'
 import { callers } from '../../report/site'
 import type { Scope } from '../../scope/scope'
-import { behaviourIn, type DoubleCore } from '../behaviour'
+import type { DoubleCore } from '../behaviour'
 import { COLUMNS, viewIn } from './mock-property'
 
 // A native mock's own lists of calls, which the runner's matchers read.
@@ -98,7 +98,7 @@ export function takeEarlierCalls(
   const first = calls.length - theirs.length
   const ledger = ledgerOf(scope)
   const records = theirs.map((their, i) => {
-    const record: CallRecord = { ...their, callee: double, label: behaviourIn(scope, double)! }
+    const record: CallRecord = { ...their, callee: double, label: double }
     const { value } = record
     const settled = settledResults?.[first + i]
     if (!settledResults || !isNativePromise(value)) return record

@@ -259,3 +259,19 @@ describe('mocked(object)', () => {
     )
   })
 })
+
+describe('mocked() in a describe body', () => {
+  const send = fn()
+
+  describe('that has it', () => {
+    mocked(send).returns('ours')
+    test('answers in its tests', () => expect(send()).toBe('ours'))
+  })
+
+  describe('beside it', () => {
+    test('does not, and the calls there can still be read', () => {
+      expect(send('kim')).toBeUndefined()
+      expect(calls(send).map(({ args }) => args)).toEqual([['kim']])
+    })
+  })
+})
