@@ -85,9 +85,15 @@ export interface Invocation {
   readonly newTarget: AnyFunction | undefined
   /** The answer records its promise's settling itself, so that the promise stays unhandled. */
   settlesItself: boolean
+  /** An interceptor stands between the answer and the caller, so the answer's settling is not the call's. */
+  isRelayed?: boolean
 }
 
-export type Respond = (invocation: Invocation) => unknown
+export interface Respond {
+  (invocation: Invocation): unknown
+  /** It is known to give a promise, without being run. */
+  isAsync?: boolean
+}
 
 export interface Answer {
   readonly owner: Rule | undefined

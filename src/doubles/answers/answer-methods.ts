@@ -28,6 +28,7 @@ export interface AnswerTarget {
 }
 
 const OPTIONS = { times: wholeNumber(1), onCall: wholeNumber(1), delay: MILLISECONDS }
+const PROMISING = ['resolves', 'rejects', 'hangs']
 const WITHOUT_DELAY: Record<string, string> = {
   returns: 'Use resolves(value, { delay }) for a late promise.',
   throws: 'Use rejects(error, { delay }) for a late rejection.',
@@ -52,6 +53,7 @@ export function addAnswer(
     )
   }
   const respond = respondWith(delay)
+  if (PROMISING.includes(method) || (delay !== undefined && method !== 'callsBack')) respond.isAsync = true
   const behaviour = liveBehaviour(double, where)
   const made = onCall === undefined ? 0 : callsSoFar(usageOf(ledgerOf(behaviour.scope), double), owner)
   if (onCall !== undefined && onCall + (times ?? 1) - 1 <= made) {

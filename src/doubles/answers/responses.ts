@@ -1,6 +1,6 @@
 import { activity, inside, outside } from '../../host/activity'
 import { realTimers } from '../../host/real-timers'
-import { isConstructor, isObject, type AnyFunction } from '../../host/values'
+import { isAsyncFunction, isConstructor, isObject, type AnyFunction } from '../../host/values'
 import { describeCall } from '../../ledger/events'
 import { recordSettling } from '../../ledger/ledger'
 import { violation } from '../../scope/problems'
@@ -56,12 +56,14 @@ export function throwing(error: unknown): Respond {
 }
 
 export function running(fn: AnyFunction): Respond {
-  return ({ double, record, newTarget }) => {
+  const respond: Respond = ({ double, record, newTarget }) => {
     const target = newTarget && isConstructor(fn) ? newTargetFor(fn, double, newTarget) : undefined
     return outside(() =>
       target ? construct(fn, record.rawArgs, target) : apply(fn, record.thisArg, record.rawArgs),
     )
   }
+  respond.isAsync = isAsyncFunction(fn)
+  return respond
 }
 
 export function delayed(respond: Respond, delay: number | undefined): Respond {
@@ -88,9 +90,11 @@ function ownRejection(
   return new Promise((_, reject) =>
     arrange((reason) => {
       // Queued first, so that the ledger knows before the code's own handlers run.
-      realTimers.queueMicrotask(() =>
-        recordSettling(invocation.ledger, invocation.record, 'rejected', reason),
-      )
+      if (!invocation.isRelayed) {
+        realTimers.queueMicrotask(() =>
+          recordSettling(invocation.ledger, invocation.record, 'rejected', reason),
+        )
+      }
       reject(reason)
     }),
   )
