@@ -49,6 +49,8 @@ export interface CallRecord {
   /** That promise was made resolved, so the call has finished even while its outcome has yet to say so. */
   isSureToResolve?: boolean
   settledOrder?: number
+  /** Its answer ran to its end, even if the caller was told that it failed. Only a search sets it. */
+  tookEffect?: boolean
   /** The object that `new` gave. */
   instance?: unknown
   isForgotten?: boolean
