@@ -2,11 +2,12 @@ import type { Invocation } from '../../doubles/behaviour'
 import { inside, outside } from '../../host/activity'
 import { realTimers } from '../../host/real-timers'
 import { isThenable, type AnyFunction } from '../../host/values'
+import type { CallRecord } from '../../ledger/record'
 import { failure } from '../../report/errors'
 import { addCheck, violation } from '../../scope/problems'
 import { describeScope, type Scope } from '../../scope/scope'
 import { ScopeKey } from '../../scope/scope-key'
-import { hasFailed } from '../outcome'
+import { seemsFailed } from '../outcome'
 import {
   close,
   connect,
@@ -18,7 +19,6 @@ import {
   type Book,
   type Connection,
   type Transaction,
-  type Verdict,
 } from './book'
 import { createHandle } from './handle'
 import {
@@ -43,6 +43,11 @@ export interface Request {
 }
 
 const BOOKS = new ScopeKey('transaction-books', () => new Map<object, Book>())
+
+/** Asked at the commit of `transaction(fn)`, which calls no double. To fail it, it gives a `commit()` call that failed. */
+type CommitBreaker = (db: object, transaction: Invocation, isAsync: boolean) => CallRecord | undefined
+
+export const COMMIT_BREAKER = new ScopeKey<CommitBreaker | undefined>('commit-breaker', (outer) => outer)
 
 export function bookOf({ run }: Scope, object: object): Book {
   const books = BOOKS.own(run)
@@ -95,9 +100,9 @@ export function begin(request: Request): void {
 function isSpareRollback(connection: Connection): boolean {
   const { commands } = connection
   const last = commands.at(-1)
-  if (last?.name === 'commit' && hasFailed(last.record)) return true
+  if (last?.name === 'commit' && seemsFailed(last.record)) return true
   const current = currentOn(connection)
-  return !(current && isOpen(current)) && commands.slice(-2).some(({ record }) => hasFailed(record))
+  return !(current && isOpen(current)) && commands.slice(-2).some(({ record }) => seemsFailed(record))
 }
 
 /** Gives the transaction that it ends. */
@@ -149,13 +154,17 @@ export function transact(request: Request): unknown {
   const handle = createHandle(connection)
   if (!fn) return double.isAsync ? Promise.resolve(handle) : handle
 
-  const finish = (verdict: Verdict): void =>
-    inside(finish, () => {
-      if (!endedAround(connection)) close(transaction, verdict)
+  const commit = (value: unknown, isAsync = true): unknown =>
+    inside(commit, () => {
+      if (endedAround(connection)) return value
+      const breaker = transaction.parent ? undefined : COMMIT_BREAKER.nearest(scope)
+      const failed = breaker?.(connection.object, request.invocation, isAsync)
+      close(transaction, 'committed', failed)
+      if (failed) throw failed.value
+      return value
     })
-  const commit = (value: unknown): unknown => (finish('committed'), value)
   const rollBack = (error: unknown): never => {
-    finish('rolled back')
+    inside(rollBack, () => endedAround(connection) || close(transaction, 'rolled back'))
     throw error
   }
   const run = (): unknown => {
@@ -165,7 +174,7 @@ export function transact(request: Request): unknown {
     } catch (error) {
       rollBack(error)
     }
-    return isThenable(result) ? Promise.resolve(result).then(commit, rollBack) : commit(result)
+    return isThenable(result) ? Promise.resolve(result).then(commit, rollBack) : commit(result, double.isAsync)
   }
 
   // Queued before the function runs, so that it comes before whatever follows the function's first `await`.
