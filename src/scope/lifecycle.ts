@@ -130,7 +130,8 @@ function closeChildren(scope: Scope, alreadyFailed: boolean): Error[] {
   for (const child of [...scope.children].reverse()) {
     if (child.kind === 'block') {
       if (alreadyFailed) scope.violations.push(...child.violations)
-      else problems.push(outlivedParent(scope))
+      // An isolated block is a run of a search, which reports itself.
+      else if (child.run !== child) problems.push(outlivedParent(scope))
     }
     problems.push(...abandonScope(child))
   }
