@@ -13,8 +13,8 @@ const MAX_ROWS = 14
 const CONTEXT = 2
 
 /** The indexes worth showing out of `size`: all of a short list, and else those around `focus` and at the ends. */
-function excerpt(size: number, focus: readonly number[]): number[] {
-  if (size <= MAX_ROWS) return Array.from({ length: size }, (_, i) => i)
+function excerpt(size: number, focus: readonly number[], inFull: number): number[] {
+  if (size <= inFull) return Array.from({ length: size }, (_, i) => i)
   const shown = new Set<number>()
   for (const centre of [...focus.filter((index) => index >= 0).slice(0, 3), 0, size - 1]) {
     for (let i = Math.max(0, centre - CONTEXT); i <= Math.min(size - 1, centre + CONTEXT); i++) {
@@ -26,18 +26,19 @@ function excerpt(size: number, focus: readonly number[]): number[] {
 
 /**
  * A titled, numbered list that fits 80 columns and stays short however many items there are. `toRow` is asked
- * only for the items that are shown.
+ * only for the items that are shown. A list of up to `inFull` items is shown whole.
  */
 export function listing<T>(
   title: string,
   items: readonly T[],
   toRow: (item: T, index: number) => Row,
   focus: readonly number[] = [],
+  inFull: number = MAX_ROWS,
 ): string {
   if (items.length === 0) return `${title}\n    ${paint.dim('(nothing)')}`
   const digits = String(items.length).length
   const margin = digits + 5
-  const rows = excerpt(items.length, focus).map((index) => {
+  const rows = excerpt(items.length, focus, inFull).map((index) => {
     const row = toRow(items[index]!, index)
     return { ...row, index, text: clip(row.text, WIDTH - margin) }
   })
