@@ -174,7 +174,9 @@ export function transact(request: Request): unknown {
     } catch (error) {
       rollBack(error)
     }
-    return isThenable(result) ? Promise.resolve(result).then(commit, rollBack) : commit(result, double.isAsync)
+    return isThenable(result)
+      ? Promise.resolve(result).then(commit, rollBack)
+      : commit(result, double.isAsync)
   }
 
   // Queued before the function runs, so that it comes before whatever follows the function's first `await`.
