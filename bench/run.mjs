@@ -53,6 +53,12 @@ const workloads = {
     ]
   },
 
+  order(runner) {
+    const results = run(runner, file('order'))
+    const [ours, theirs] = [results['order callbook'], results['order fast-check']]
+    return [ratio("A run of everyOrder, to one of fast-check's scheduler", ours, theirs, 2, 'µs')]
+  },
+
   scaling(runner) {
     const results = run(runner, file('scaling'))
     return ['recording', 'passing', 'failing'].map((part) =>

@@ -1,3 +1,5 @@
-export { everyFault } from './every-fault'
-export type { FaultRun } from './run'
-export { faults } from './system-errors'
+export { everyFault } from './faults/every-fault'
+export type { FaultRun } from './faults/breaker'
+export { faults } from './faults/system-errors'
+export { everyOrder } from './order/every-order'
+export type { OrderRun } from './order/trial'

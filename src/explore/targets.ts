@@ -7,40 +7,53 @@ import { declaringScope } from '../scope/current'
 import { addCheck } from '../scope/problems'
 
 /**
- * Tells whether a call may be broken, by giving the member that it went to. For a single double that is `''`:
+ * Tells whether a call is one of those named, by giving the member that it went to. For a single double that is `''`:
  * its name may hold a port or an id that differs in the next run.
  */
 export type Target = (record: CallRecord) => string | undefined
 
-const WHERE = 'run.breaks()'
+/** What a call has in common with the same call of another run, if it is one of the targets'. */
+export function keyAmong(targets: readonly Target[], record: CallRecord): string | undefined {
+  for (let i = 0; i < targets.length; i++) {
+    const member = targets[i]!(record)
+    if (member !== undefined) return `${i} ${member}`
+  }
+  return undefined
+}
 
-export function targetsOf(subjects: readonly unknown[]): Target[] {
+const WORDING = {
+  'run.breaks': { verb: 'break', tooLate: 'a call is broken before it runs' },
+  'run.losesReplies': { verb: 'break', tooLate: 'a call is picked before it runs' },
+  'run.reorders': { verb: 'reorder', tooLate: 'a call is held before it runs' },
+}
+
+export function targetsOf(method: keyof typeof WORDING, subjects: readonly unknown[]): Target[] {
+  const where = `${method}()`
+  const { verb, tooLate } = WORDING[method]
   if (subjects.length === 0)
     throw misuse(
-      `${WHERE} needs the doubles to break, or objects of doubles, as in run.breaks(db, mailer.send).`,
+      `${where} needs the doubles to ${verb}, or objects of doubles, as in ${method}(db, mailer.send).`,
     )
   return subjects.map((subject, i): Target => {
     if (isObjectOfDoubles(subject)) {
-      const members = interceptMembers(WHERE, subject)
-      checkAtEnd(members)
+      const members = interceptMembers(where, subject)
+      checkAtEnd(where, members)
       return (record) => (members.selects(record) ? record.label.name() : undefined)
     }
-    const atoms = atomsOf(WHERE, `subject ${i + 1}`, subject)
+    const atoms = atomsOf(where, `subject ${i + 1}`, subject)
     const selection = selectFunctions(atoms.map(({ fn }) => fn))
-    checkInterceptable(WHERE, selection)
-    checkReadable(WHERE, selection)
-    checkAtEnd(selection)
+    checkInterceptable(where, selection)
+    checkReadable(where, selection)
+    checkAtEnd(where, selection)
     for (const { moment } of atoms) {
       if (moment !== 'called')
-        throw misuse(
-          `${WHERE}: a call is broken before it runs, so ${moment}(…) means nothing here. Leave it out.`,
-        )
+        throw misuse(`${where}: ${tooLate}, so ${moment}(…) means nothing here. Leave it out.`)
     }
     return (record) => (atoms.findIndex((atom) => concerns(atom, record)) < 0 ? undefined : '')
   })
 }
 
-/** A call to a double whose scope has ended passes no interceptor, so it would go unbroken in silence. */
-function checkAtEnd(selection: Subjects): void {
-  addCheck(declaringScope(WHERE), { atEndOnly: true, problem: () => void checkReadable(WHERE, selection) })
+/** A call to a double whose scope has ended passes no interceptor, so it would be left out in silence. */
+function checkAtEnd(where: string, selection: Subjects): void {
+  addCheck(declaringScope(where), { atEndOnly: true, problem: () => void checkReadable(where, selection) })
 }

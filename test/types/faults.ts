@@ -11,7 +11,9 @@ faults.notFound()
 const search = everyFault(
   (run) => {
     run.breaks(files, files.read, call(files.read, 'a.txt'))
-    expectTypeOf(run.faults).toEqualTypeOf<readonly Call[]>()
+    run.losesReplies(files.read)
+    expectTypeOf(run.faults).toExtend<readonly Call[]>()
+    expectTypeOf(run.faults[0]!.tookEffect).toEqualTypeOf<boolean>()
     // @ts-expect-error a name is no double
     run.breaks('read')
   },

@@ -1,6 +1,6 @@
-import { activity, entryMethods } from '../host/activity'
-import { builtin } from '../host/builtin'
-import { checkValue, TEXT } from '../report/options'
+import { activity, entryMethods } from '../../host/activity'
+import { builtin } from '../../host/builtin'
+import { checkValue, TEXT } from '../../report/options'
 
 /** An error as Node gives for a failed system call. */
 export interface SystemError extends Error {

@@ -1,0 +1,55 @@
+import { builtin } from '../../host/builtin'
+import { currentScope } from '../../scope/current'
+import { ScopeKey } from '../../scope/scope-key'
+
+type Listener = (reason: unknown, promise: Promise<unknown>) => void
+
+/** What a run does with a rejection that nobody handled. */
+export const ON_UNHANDLED = new ScopeKey<((reason: unknown) => void) | undefined>(
+  'on-unhandled',
+  (outer) => outer,
+)
+
+let watchers = 0
+let stop: () => void
+
+/** Takes the unhandled rejections of runs away from the runner, until the function that it gives is called. */
+export function watchRejections(): () => void {
+  if (watchers++ === 0) {
+    // Jest gives tests a copy of `process`, which emits nothing.
+    const node = builtin<{ runInThisContext(code: string): NodeJS.Process }>('node:vm')?.runInThisContext(
+      'process',
+    )
+    stop = node ? listenInNode(node) : listenInBrowser()
+  }
+  return () => void (--watchers === 0 && stop())
+}
+
+function listenInNode(node: NodeJS.Process): () => void {
+  const others = node.rawListeners('unhandledRejection') as Listener[]
+  const listener: Listener = (reason, promise) => {
+    // Node calls this in the promise's async context, so a concurrent test's rejection stays its own.
+    const handle = ON_UNHANDLED.nearest(currentScope())
+    if (handle) return handle(reason)
+    if (others.length === 0) throw reason
+    for (const other of others) other(reason, promise)
+  }
+  node.removeAllListeners('unhandledRejection').on('unhandledRejection', listener)
+  return () => {
+    node.off('unhandledRejection', listener)
+    for (const other of others.toReversed()) node.prependListener('unhandledRejection', other)
+  }
+}
+
+function listenInBrowser(): () => void {
+  const page = globalThis as unknown as EventTarget
+  const listener = (event: Event): void => {
+    const handle = ON_UNHANDLED.nearest(currentScope())
+    if (!handle) return
+    event.preventDefault()
+    event.stopImmediatePropagation()
+    handle((event as Event & { reason: unknown }).reason)
+  }
+  page.addEventListener('unhandledrejection', listener, { capture: true })
+  return () => page.removeEventListener('unhandledrejection', listener, { capture: true })
+}
