@@ -1,13 +1,14 @@
 import { inside } from '../../host/activity'
-import { nextTurn, realTimers } from '../../host/real-timers'
+import { realTimers } from '../../host/real-timers'
 import { shared } from '../../host/shared'
 import type { CallRecord } from '../../ledger/record'
 import { onEnd, type Scope } from '../../scope/scope'
 import type { Run } from '../run'
-import { PATIENCE, REAL_WORK, unwatched, type RealWork } from './real-work'
+import { PATIENCE, REAL_WORK, type RealWork } from './real-work'
 import { ON_UNHANDLED } from './rejections'
 import type { Moment, Schedule } from './schedule'
 import { frozenClock, hasFrozenTimeout, isDriven, movesByItself, nextTimer } from './time'
+import { drainer, pause, turn } from './turns'
 
 /** What went wrong first in a run, and how far the run had come by then. */
 export interface Mishap {
@@ -24,10 +25,6 @@ export const MAX_STEPS = 10_000
 const MAX_TURNS = 100
 
 const inTransit = shared('in-transit', () => ({ count: 0 }))
-
-const turn = (): Promise<void> => unwatched(nextTurn)
-const pause = (): Promise<void> =>
-  new Promise((resolve) => unwatched(() => realTimers.setTimeout(resolve, 1)))
 
 /** Takes one run from step to step. Before each, it lets everything happen that needs no help. */
 export class Driver {
@@ -60,9 +57,10 @@ export class Driver {
       () => (this.hasReturned = true),
       (error: unknown) => this.fail('threw', error),
     )
+    const drained = drainer()
     let stillSince: number | undefined
     for (let next = 'again', turns = 0; next !== 'done';) {
-      await turn()
+      await (turns === 0 ? drained() : turn())
       // A drive of the clock has an immediate of its own at all times.
       if (this.work.pendingImmediates() > Number(isDriven()) && ++turns < MAX_TURNS) continue
       turns = 0
