@@ -22,7 +22,7 @@ interface Store {
   close(): void
 }
 
-const newStore = () => fake<Store>('store', { read: async () => 'value', write: async () => {} })
+const newStore = () => fake<Store>('store', { read: async () => 'value', write: async () => {}, close() {} })
 const brokenIn = (run: FaultRun) => run.faults.map(({ name, args }) => [name, ...args].join(' ')).join(' + ')
 const ignore = () => {}
 
@@ -109,7 +109,7 @@ describe('the runs', () => {
   test('may differ in their arguments, and in the name of a single double', async () => {
     let id = 0
     const seen = await explored(async (run) => {
-      const send = stub<(id: number) => void>(`send${++id}`)
+      const send = stub<(id: number) => void>(`send${++id}`).returns()
       run.breaks(send)
       send(id)
     })
@@ -119,7 +119,7 @@ describe('the runs', () => {
   test('work with a synchronous scenario', async () => {
     const outcomes: string[] = []
     await everyFault((run) => {
-      const log = stub('log')
+      const log = stub<() => void>('log').returns()
       run.breaks(log)
       expect(run.faults).toEqual([])
       try {
@@ -172,7 +172,7 @@ describe('a broken call', () => {
 describe('each run', () => {
   test('sees outer doubles as a new test would, and leaves the test’s ledger alone', async () => {
     const next = stub<() => string>().returns('once', { times: 1 }).returns('again')
-    const save = stub()
+    const save = stub<() => void>().returns()
     next()
     await everyFault(async (run) => {
       run.breaks(save)
@@ -290,5 +290,75 @@ describe('misuse', () => {
     expect(await asyncFailureOf(() => everyFault(() => everyFault(ignore)))).toContain(
       'while another was running',
     )
+  })
+})
+
+describe('losesReplies', () => {
+  const outcomesWith = async (answer: () => unknown) => {
+    const outcomes: string[] = []
+    await everyFault(
+      async (run) => {
+        const real = stub().does(answer)
+        const charge = spy(() => real()).named('charge')
+        run.losesReplies(charge)
+        await (async () => charge())().catch(ignore)
+        const faults = run.faults.map(({ outcome, value, tookEffect }) => `${outcome} ${value} ${tookEffect}`)
+        outcomes.push(`ran ${calls(real).length} ${faults}`.trim())
+      },
+      { error: 'fault' },
+    )
+    return outcomes
+  }
+
+  test.each([
+    ['a promise', async () => 1, 'rejected', true],
+    ['a value', () => 1, 'threw', true],
+    ['a rejection', () => Promise.reject('own'), 'rejected', false],
+    ['a throw', () => JSON.parse(''), 'threw', false],
+  ])('breaks a call that gives %s, and then lets it run and fail', async (_, answer, outcome, tookEffect) => {
+    expect(await outcomesWith(answer)).toEqual([
+      'ran 1',
+      `ran 0 ${outcome} fault false`,
+      `ran 1 ${outcome} fault ${tookEffect}`,
+    ])
+  })
+
+  test('finds a double charge, which breaks() does not', async () => {
+    const scenario = (method: 'breaks' | 'losesReplies') => async (run: FaultRun) => {
+      let charged = 0
+      const charge = stub<() => Promise<unknown>>('charge').does(async () => charged++)
+      run[method](charge)
+      await charge().catch(() => charge())
+      expect(charged).toBe(1)
+    }
+    await everyFault(scenario('breaks'))
+    expect(await asyncFailureOf(() => everyFault(scenario('losesReplies')))).toMatch(
+      /^everyFault: the scenario fails when charge\(\) loses its reply\./,
+    )
+  })
+})
+
+describe('a method with no answer', () => {
+  const warningsWith = async (hasAnswer: boolean) => {
+    const warn = stub(console, 'warn')
+    await explored(async (run) => {
+      const store = fake<Store>('store', { read: async () => 'value', write: async () => {} })
+      if (hasAnswer) store.close.returns()
+      run.breaks(store)
+      await copy(store).finally(store.close)
+    })
+    return calls(warn).map(({ args }) => args[0])
+  }
+
+  test('gets one warning, with the way out', async () => {
+    expect(await warningsWith(false)).toEqual([
+      expect.stringMatching(
+        /everyFault broke store.close at .* by throwing[^]*\.resolves\(\), or \.returns\(\)/,
+      ),
+    ])
+  })
+
+  test('gets none once it has one', async () => {
+    expect(await warningsWith(true)).toEqual([])
   })
 })

@@ -113,7 +113,7 @@ It failed with
 
   test('stays short however many calls and runs there are', async () => {
     const report = await reportOf(async (run) => {
-      const steps = Array.from({ length: 80 }, (_, i) => stub(`step${i}`))
+      const steps = Array.from({ length: 80 }, (_, i) => stub(`step${i}`).returns(i))
       run.breaks(...steps)
       const outcomes = await Promise.allSettled(steps.map(async (step) => step('x'.repeat(500))))
       if (outcomes[40].status === 'rejected') throw new Error('lost')

@@ -1,0 +1,35 @@
+import { node, runFixture, RUNNERS } from './support/run'
+
+const FIXTURE = 'test/outside/fixtures/order/endings.fixture.ts'
+
+test.each(RUNNERS)(
+  'under %s, each bad ending of everyOrder fails its own test and no other',
+  async (runner) => {
+    const run = await runFixture(runner, [FIXTURE])
+    expect(run.statuses.afterwards, run.output).toBe('passed')
+    expect(run.failure('races')).toMatch(/✗ 1 \S+load\(\) \(call 2\) took effect\s+\S+endings\.fixture\.ts:8/)
+    expect(/^\s+at .*endings\.fixture\.ts:(\d+)/m.exec(run.failure('races'))?.[1]).toBe('13')
+    expect(run.failure('drops a rejection')).toMatch(/rejected with no handler[^]*dropped/)
+    expect(run.failure('deadlocks')).toContain('everyOrder: the scenario deadlocks')
+    expect(run.failure('forgets the await')).toContain('Is an await missing before everyOrder()?')
+    expect(run.failure('times out')).toContain('everyOrder was still in run 1 when its test ended.')
+    expect(run.output).not.toMatch(/Unhandled (Rejection|Error)/)
+  },
+)
+
+test.each(RUNNERS)('%s still sees an unhandled rejection after those searches', async (runner) => {
+  const run = await runFixture(runner, [FIXTURE], { env: { DROP: '1' } })
+  expect(run.output).toContain('Error: outside any search')
+})
+
+test('everyOrder works with no runner, and lets the process end', async () => {
+  const script = `
+    import { everyOrder, scope, stub } from 'callbook'
+    const { runs } = await scope(() => everyOrder((run) => {
+      const load = stub().resolves()
+      run.reorders(load)
+      return Promise.all([load(), load()])
+    }))
+    console.log(runs, process.listenerCount('unhandledRejection'))`
+  expect(await node(['--input-type=module', '-e', script])).toMatchObject({ code: 0, output: '6 0\n' })
+})
