@@ -1,4 +1,5 @@
 import { relaxCounts } from '../doubles/answers/expectations'
+import { intercept, type Interceptor } from '../doubles/invoke'
 import { UNUSED_STUBS } from '../doubles/unused'
 import { inside } from '../host/activity'
 import { ledgerOf } from '../ledger/ledger'
@@ -7,6 +8,7 @@ import { misuse } from '../report/errors'
 import { runBlock } from '../scope/block'
 import { openScope } from '../scope/lifecycle'
 import { onEnd, type Scope } from '../scope/scope'
+import type { ScopeKey } from '../scope/scope-key'
 
 /** A point at which a run could go more than one way. Option 0 is the usual one. */
 export interface Choice {
@@ -92,6 +94,19 @@ export async function perform(run: Run, body: (block: Scope) => unknown): Promis
     run.failed = { error }
   }
   if (run.choices.length < plannedChoices(run)) run.strayedAt ??= run.choices.length
+}
+
+// A run's doubles, and with them its scope, last until a full garbage collection. With these two, the rest of the run
+// does not, which makes a search a good deal faster.
+
+export function setUntilEnd<T>(block: Scope, key: ScopeKey<T>, value: T): T {
+  onEnd(block, () => key.delete(block))
+  return key.set(block, value)
+}
+
+export function interceptUntilEnd(block: Scope, interceptor: Interceptor | undefined): void {
+  intercept(block, (invocation) => interceptor?.(invocation))
+  onEnd(block, () => void (interceptor = undefined))
 }
 
 /** A method of the `run` that a scenario is given. */

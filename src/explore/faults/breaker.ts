@@ -12,7 +12,7 @@ import { locate } from '../../report/site'
 import { at } from '../../report/text'
 import type { Scope } from '../../scope/scope'
 import { usualAnswer } from '../answer'
-import { choose, runMethod, type Fault, type Run } from '../run'
+import { choose, runMethod, setUntilEnd, type Fault, type Run } from '../run'
 import { keyAmong, targetsOf, type Target } from '../targets'
 
 /** A call that was made to fail. */
@@ -80,8 +80,8 @@ export function createBreaker(search: string, run: Run, block: Scope, error: unk
     faults.push(Object.defineProperty(viewOf(record), 'tookEffect', tookEffect) as FailedCall)
     return fault
   }
-  COMMIT_BREAKER.set(block, (db, transaction, isAsync) =>
-    block.closed ? undefined : breakCommit(consider, db, transaction, isAsync),
+  setUntilEnd(block, COMMIT_BREAKER, (db, transaction, isAsync) =>
+    breakCommit(consider, db, transaction, isAsync),
   )
 
   const naming = (method: 'run.breaks' | 'run.losesReplies', ...lists: Target[][]): FaultRun['breaks'] =>

@@ -1,8 +1,7 @@
-import { intercept } from '../../doubles/invoke'
 import { inside } from '../../host/activity'
 import { ANYTHING, checkOptions, checkValue, FUNCTION, wholeNumber } from '../../report/options'
 import type { Scope } from '../../scope/scope'
-import { newRun, perform, type Plan, type Run } from '../run'
+import { interceptUntilEnd, newRun, perform, type Plan, type Run } from '../run'
 import { betweenRuns, explore, fail, startSearch, type Progress, type Search } from '../search'
 import { createBreaker, warnIfUnanswered, type ErrorOption, type FaultRun } from './breaker'
 import { nothingToBreak, scenarioFailed, strayed, tooManyRuns, unfinished } from './report'
@@ -85,6 +84,6 @@ async function searchFaults(
 
 function prepare(run: Run, block: Scope, error: unknown): FaultRun {
   const { handle, consider, respond } = createBreaker(NAME, run, block, error)
-  intercept(block, ({ record }) => respond(consider(record)))
+  interceptUntilEnd(block, ({ record }) => respond(consider(record)))
   return handle
 }

@@ -3,8 +3,8 @@ import { realTimers } from '../../host/real-timers'
 import { shared } from '../../host/shared'
 import type { CallRecord } from '../../ledger/record'
 import { onEnd, type Scope } from '../../scope/scope'
-import type { Run } from '../run'
-import { PATIENCE, REAL_WORK, type RealWork } from './real-work'
+import { setUntilEnd, type Run } from '../run'
+import { PATIENCE, REAL_WORK, RealWork } from './real-work'
 import { ON_UNHANDLED } from './rejections'
 import type { Moment, Schedule } from './schedule'
 import { frozenClock, hasFrozenTimeout, isDriven, movesByItself, nextTimer } from './time'
@@ -46,8 +46,8 @@ export class Driver {
     this.run = run
     this.block = block
     this.schedule = schedule
-    this.work = REAL_WORK.own(block)
-    ON_UNHANDLED.set(block, (reason) => this.fail('unhandled', reason))
+    this.work = setUntilEnd(block, REAL_WORK, new RealWork())
+    setUntilEnd(block, ON_UNHANDLED, (reason) => this.fail('unhandled', reason))
     onEnd(block, () => this.work.end())
   }
 

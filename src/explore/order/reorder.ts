@@ -1,5 +1,5 @@
 import { callingThrough, withoutAnswer } from '../../doubles/answers/responses'
-import { behaviourIn, type Invocation, type Respond } from '../../doubles/behaviour'
+import { behaviourIn, type DoubleCore, type Invocation, type Respond } from '../../doubles/behaviour'
 import { isNativePromise, isThenable, lineage } from '../../host/values'
 import type { CallRecord } from '../../ledger/record'
 import { usualAnswer } from '../answer'
@@ -105,10 +105,15 @@ export class Reorderer {
   }
 }
 
-function isSurelyAsync(answer: Respond, { double, newTarget }: Invocation): boolean {
+/** Only a request stub has a signal of its own. */
+export function isRequest({ callee }: CallRecord): boolean {
+  return (callee as DoubleCore).signalOf !== undefined
+}
+
+function isSurelyAsync(answer: Respond, { double, record, newTarget }: Invocation): boolean {
   if (newTarget) return false
   // A request stub is remote however it answers.
-  if (answer.isAsync || double.signalOf) return true
+  if (answer.isAsync || isRequest(record)) return true
   if (answer === withoutAnswer) return double.isAsync || isNativePromise(double.otherwise)
   return answer === callingThrough && double.isAsync
 }

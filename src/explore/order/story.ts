@@ -1,4 +1,5 @@
 import { formatDuration } from '../../clock/duration'
+import { isObject, type Fields } from '../../host/values'
 import { describeCall, describeEvent } from '../../ledger/events'
 import type { CallRecord } from '../../ledger/record'
 import { listing, type Row } from '../../report/listing'
@@ -7,25 +8,31 @@ import { locate } from '../../report/site'
 import { clip } from '../../report/text'
 import { callNumber, nameOf } from '../report'
 import type { Fault, Run } from '../run'
+import { isRequest } from './reorder'
 import type { Moment, Step } from './schedule'
 import type { Trial } from './trial'
 
 // A run in words: its moments in order, and what was unusual about them.
 
-const CALL_WIDTH = 44
+const CALL_WIDTH = 36
 const ROWS_IN_FULL = 40
+
+/** Such as `GET /users/1`. The host and the rest of a request would leave no room for what happened to it. */
+function requestLine(record: CallRecord): string | undefined {
+  const { method, url } = Object(record.rawArgs[0]) as Fields
+  if (!isRequest(record) || typeof url !== 'string') return undefined
+  return `${String(method)} ${url.replace(/^\w+:\/\/[^/]+/, '')}`
+}
 
 /** Such as `store.get("a") (call 2)`. The number is there when the run made more than one call to the double. */
 function label(run: Run, record: CallRecord): string {
-  const text = describeCall(record)
+  const text = clip(
+    requestLine(record) ?? describeCall(record),
+    Math.max(CALL_WIDTH, nameOf(record).length + 2),
+  )
   const isRepeated = run.calls.some((other) => other !== record && other.callee === record.callee)
   const number = isRepeated ? callNumber(run, record) : 0
-  // What is left of arguments that do not fit says nothing.
-  const shown =
-    text.length <= CALL_WIDTH || nameOf(record).length < CALL_WIDTH - 10
-      ? clip(text, CALL_WIDTH)
-      : nameOf(record)
-  return `${shown}${number > 0 ? ` (call ${number})` : ''}`
+  return number > 0 ? `${text} (call ${number})` : text
 }
 
 function faultOf({ faults }: Run, call: CallRecord | undefined): Fault | undefined {
@@ -33,7 +40,7 @@ function faultOf({ faults }: Run, call: CallRecord | undefined): Fault | undefin
 }
 
 function subjectOf(run: Run, { kind, call }: Moment, isBrief = false): string {
-  if (call) return isBrief ? nameOf(call) : label(run, call)
+  if (call) return isBrief ? (requestLine(call) ?? nameOf(call)) : label(run, call)
   return kind === 'timer' ? 'a timer' : `run.${kind}()`
 }
 
@@ -93,7 +100,9 @@ function describeStep(run: Run, { moment, insteadOf }: Step): string {
   if (kind === 'abort' && insteadOf) return `${text}, and never took effect`
   if (kind !== 'reply') return text
   if (faultOf(run, call)?.losesReply) return `${subjectOf(run, moment)} lost its reply`
-  return call!.value === undefined ? text : `${text} ${print(call!.value)}`
+  const { value } = call!
+  const shown = (isRequest(call!) && isObject(value) && value.status) || value
+  return shown === undefined ? text : `${text} ${print(shown)}`
 }
 
 function placeOf({ call, site }: Moment): string | undefined {

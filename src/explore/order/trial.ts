@@ -1,12 +1,11 @@
 import { clock } from '../../clock/clock'
-import { intercept } from '../../doubles/invoke'
 import { inside } from '../../host/activity'
 import type { Subject } from '../../ledger/subjects'
 import { misuse } from '../../report/errors'
 import { here } from '../../report/site'
 import type { Scope } from '../../scope/scope'
 import { createBreaker, type FaultRun } from '../faults/breaker'
-import { newRun, perform, runMethod, type Plan, type Run } from '../run'
+import { interceptUntilEnd, newRun, perform, runMethod, type Plan, type Run } from '../run'
 import { keyAmong, targetsOf, type Target } from '../targets'
 import { Driver } from './drive'
 import { Reorderer, type Knowledge } from './reorder'
@@ -75,7 +74,7 @@ export class Trial {
     const { run, schedule, reorderer, targets } = this
     const { handle, consider, respond } = createBreaker(NAME, run, block, error)
     this.driver = new Driver(run, block, schedule)
-    intercept(block, ({ record }) => {
+    interceptUntilEnd(block, ({ record }) => {
       const verdict = consider(record)
       const key = keyAmong(targets, record)
       if (key === undefined) return respond(verdict)

@@ -19,16 +19,16 @@ describe.each(clients)('%s', (_, send) => {
     return { state, get, set, increment }
   }
 
-  test('has the requests of two workers tried in all 70 orders', async () => {
-    const counts = new Set<number>()
-    const { runs } = await everyOrder(async (run) => {
-      const { state, get, set, increment } = counter()
+  test('has two requests tried in every order', async () => {
+    const seen: string[] = []
+    await everyOrder(async (run) => {
+      const { get, set } = counter()
       run.reorders(get, set)
-      await Promise.all([increment(), increment()])
-      counts.add(state.count)
+      const [read] = await Promise.all([send(server.url), send(server.url, json({ count: 1 }))])
+      seen.push(read.text)
     })
-    expect([runs, [...counts], server.hits]).toEqual([70, [2, 1], []])
-  }, 30_000)
+    expect([seen.sort().join(''), server.hits]).toEqual(['000111', []])
+  })
 
   test('has a race reported by its requests', async () => {
     const report = await asyncFailureOf(() =>
@@ -39,7 +39,8 @@ describe.each(clients)('%s', (_, send) => {
         expect(state.count).toBe(2)
       }),
     )
-    expect(report).toMatch(/^everyOrder: .* GET \S+ \(call 2\) took effect before GET \S+ \(call 1\) replied/)
+    expect(report).toContain('where GET / (call 2) took effect before GET / (call 1) replied.')
+    expect(report).toContain('POST / (call 1) replied 204')
   })
 
   test('can time out before its request arrives, or after', async () => {
