@@ -7,7 +7,7 @@ import { setUntilEnd, type Run } from '../run'
 import { PATIENCE, REAL_WORK, RealWork } from './real-work'
 import { ON_UNHANDLED } from './rejections'
 import type { Moment, Schedule } from './schedule'
-import { frozenClock, hasFrozenTimeout, isDriven, movesByItself, nextTimer } from './time'
+import { frozenClock, hasFrozenTimeout, isDriven, movesByItself, nextTimer, stopTicking } from './time'
 import { drainer, pause, turn } from './turns'
 
 /** What went wrong first in a run, and how far the run had come by then. */
@@ -20,6 +20,8 @@ export interface Mishap {
   readonly pending: readonly CallRecord[]
 }
 
+type Next = 'again' | 'wait' | 'done'
+
 export const MAX_STEPS = 10_000
 /** An endless chain of `setImmediate` must not keep the moments waiting. */
 const MAX_TURNS = 100
@@ -31,7 +33,10 @@ export class Driver {
   mishap: Mishap | undefined
   /** There was a frozen clock at some step. */
   sawFrozenClock = false
+  /** `run.idle()` went on while a timer was pending. */
+  idledPastTimer = false
   private hasReturned = false
+  private stall: { readonly patience: number; readonly since: number } | undefined
   /** A timer has fired for want of anything else. Those that are due with it come before the next pick. */
   private isFiring = false
   /** How many of the requests in transit are not worth waiting for, such as a stream that stays open. */
@@ -48,7 +53,10 @@ export class Driver {
     this.schedule = schedule
     this.work = setUntilEnd(block, REAL_WORK, new RealWork())
     setUntilEnd(block, ON_UNHANDLED, (reason) => this.fail('unhandled', reason))
-    onEnd(block, () => this.work.end())
+    onEnd(block, () => {
+      this.work.end()
+      stopTicking()
+    })
   }
 
   /** Starts the scenario, and ends when it has and no moment is left. It rejects with what went wrong first. */
@@ -58,8 +66,7 @@ export class Driver {
       (error: unknown) => this.fail('threw', error),
     )
     const drained = drainer()
-    let stillSince: number | undefined
-    for (let next = 'again', turns = 0; next !== 'done';) {
+    for (let next: Next = 'again', turns = 0; next !== 'done';) {
       await (turns === 0 ? drained() : turn())
       // A drive of the clock has an immediate of its own at all times.
       if (this.work.pendingImmediates() > Number(isDriven()) && ++turns < MAX_TURNS) continue
@@ -71,11 +78,9 @@ export class Driver {
       // The test has ended, and nobody is waiting.
       if (this.block.closed) return new Promise(() => {})
       next = inside(this.drive, () => this.step())
-      if (next !== 'wait') stillSince = undefined
-      else if (this.isWorthWaiting(realTimers.now() - (stillSince ??= realTimers.now()))) await pause()
-      else next = this.fail('deadlock')
+      if (next === 'wait') await pause()
+      else this.stall = undefined
     }
-    frozenClock()?.setTicking(false)
     if (this.mishap) throw this.mishap.error
   }
 
@@ -98,7 +103,7 @@ export class Driver {
     }
   }
 
-  private step(): 'again' | 'wait' | 'done' {
+  private step(): Next {
     const { schedule } = this
     if (schedule.steps.length >= MAX_STEPS) return this.fail('endless')
     if (schedule.offersTimers) this.sawFrozenClock ||= frozenClock() !== undefined
@@ -122,21 +127,30 @@ export class Driver {
     return true
   }
 
-  private goOnWithNothingToPick(): 'again' | 'wait' | 'done' {
+  private goOnWithNothingToPick(): Next {
     const { schedule, work } = this
     // The moments that were left have happened, so that they release what they hold.
     if (this.mishap) return 'done'
-    if (this.hasReturned || schedule.idlers.length > 0) {
-      // Time passes only for an answer that takes some, since its reply is still to come.
-      const isAnswering = schedule.answering > 0
-      if (isAnswering && hasFrozenTimeout() && this.fireTimer()) return 'again'
-      if (isAnswering && work.timers.hasTimeoutWithin(PATIENCE))
-        return work.timers.release() ? 'again' : 'wait'
-      if (schedule.idlers.length === 0) return 'done'
-      schedule.take(schedule.idlers.shift()!)
-      return 'again'
-    }
-    return this.fireTimer() || work.timers.release() ? 'again' : 'wait'
+    if (this.hasReturned || schedule.idlers.length > 0) return this.finishAnswers() ?? this.wakeIdler()
+    if (this.fireTimer() || work.timers.release()) return 'again'
+    return movesByItself() || this.mayWait(work.patience()) ? 'wait' : this.fail('deadlock')
+  }
+
+  /** An answer that takes time has its reply still to come. Time passes for nothing else here. */
+  private finishAnswers(): Next | undefined {
+    const { schedule, work } = this
+    if (schedule.answering === 0) return undefined
+    if (hasFrozenTimeout() && this.fireTimer()) return 'again'
+    if (work.timers.hasTimeoutWithin(PATIENCE)) return work.timers.release() ? 'again' : 'wait'
+    return this.mayWait(work.patienceWithIo()) ? 'wait' : undefined
+  }
+
+  private wakeIdler(): Next {
+    const idler = this.schedule.idlers.shift()
+    if (!idler) return 'done'
+    this.idledPastTimer ||= nextTimer() !== undefined || this.work.timers.keepsAlive()
+    this.schedule.take(idler)
+    return 'again'
   }
 
   private fireTimer(): boolean {
@@ -147,8 +161,11 @@ export class Driver {
     return true
   }
 
-  private isWorthWaiting(waited: number): boolean {
-    return movesByItself() || waited < inside(this.drive, () => this.work.patience())
+  /** Whether less than `patience` has passed since the last step, or since the reason for waiting changed. */
+  private mayWait(patience: number): boolean {
+    const now = realTimers.now()
+    if (this.stall?.patience !== patience) this.stall = { patience, since: now }
+    return now - this.stall.since < patience
   }
 
   private fail(kind: Mishap['kind'], error: unknown = undefined): 'done' {

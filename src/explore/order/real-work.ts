@@ -1,5 +1,6 @@
 import { inside } from '../../host/activity'
 import { builtin } from '../../host/builtin'
+import { shared } from '../../host/shared'
 import { currentScope } from '../../scope/current'
 import { ScopeKey } from '../../scope/scope-key'
 import { TimerGate, type NodeTimer } from './timer-gate'
@@ -17,6 +18,7 @@ interface Resource {
 }
 
 const REQUEST = /^(FSREQ|FILEHANDLECLOSEREQ|GET(ADDR|NAME)INFOREQ|QUERYWRAP)/
+const SOCKET = /^(TCPSocket|UDP|Connect)Wrap/
 const CRYPTO_JOB = /^(?!HTTP).*REQUEST$/
 
 interface Hook {
@@ -62,14 +64,18 @@ export class RealWork {
 
   /** For how many milliseconds the run may stand still before it is a deadlock. */
   patience(): number {
-    const node = builtin<NodeJS.Process>('node:process')
+    if (this.pendingImmediates() > 0 || this.timers.keepsAlive()) return Infinity
     // A browser shows none of this.
-    if (!node) return PATIENCE
-    const isBusy = this.pendingImmediates() > 0 || this.hasRequests() || this.timers.keepsAlive()
-    if (isBusy || this.processes.some((child) => child.hasRef?.())) return Infinity
+    const least = this.timers.hasAny() || !asyncHooks() ? PATIENCE : GRACE
+    return Math.max(least, this.patienceWithIo())
+  }
+
+  /** For how many milliseconds it is worth waiting for I/O. */
+  patienceWithIo(): number {
+    if (this.hasRequests() || this.processes.some((child) => child.hasRef?.())) return Infinity
+    const resources = builtin<NodeJS.Process>('node:process')?.getActiveResourcesInfo() ?? []
     // An open socket may be waiting for a reply, or only be kept for later.
-    const hasSockets = node.getActiveResourcesInfo().some((name) => /^(TCPSocket|UDP|Connect)Wrap/.test(name))
-    return hasSockets || this.usesZlib || this.timers.hasAny() ? PATIENCE : GRACE
+    return this.usesZlib || resources.some((name) => SOCKET.test(name)) ? PATIENCE : 0
   }
 
   end(): void {
@@ -80,28 +86,28 @@ export class RealWork {
 
 export const REAL_WORK = new ScopeKey('real-work', () => new RealWork())
 
-let isOwn = false
+const watch = shared<{ users: number; isOwn: boolean; hook?: Hook }>('real-work', () => ({
+  users: 0,
+  isOwn: false,
+}))
 
 /** Starts something that is the search's own, and so nothing to wait for. */
 export function unwatched<T>(start: () => T): T {
-  isOwn = true
+  watch.isOwn = true
   try {
     return start()
   } finally {
-    isOwn = false
+    watch.isOwn = false
   }
 }
 
-let watchers = 0
-let hook: Hook | undefined
-
 function init(id: number, type: string, _trigger: number, resource: object): void {
-  if (type === 'PROMISE' || isOwn) return
+  if (type === 'PROMISE' || watch.isOwn) return
   inside(init, () => REAL_WORK.nearest(currentScope())?.note(id, type, resource))
 }
 
 /** Tells each run of the real work that it starts, until the function that it gives is called. */
 export function watchRealWork(): () => void {
-  if (watchers++ === 0) hook = asyncHooks()?.createHook({ init }).enable()
-  return () => void (--watchers === 0 && hook?.disable())
+  if (watch.users++ === 0) watch.hook = asyncHooks()?.createHook({ init }).enable()
+  return () => void (--watch.users === 0 && watch.hook?.disable())
 }

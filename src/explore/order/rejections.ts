@@ -1,4 +1,5 @@
 import { builtin } from '../../host/builtin'
+import { shared } from '../../host/shared'
 import { currentScope } from '../../scope/current'
 import { ScopeKey } from '../../scope/scope-key'
 
@@ -10,19 +11,18 @@ export const ON_UNHANDLED = new ScopeKey<((reason: unknown) => void) | undefined
   (outer) => outer,
 )
 
-let watchers = 0
-let stop: () => void
+const watch = shared('rejection-watch', () => ({ users: 0, stop(): void {} }))
 
 /** Takes the unhandled rejections of runs away from the runner, until the function that it gives is called. */
 export function watchRejections(): () => void {
-  if (watchers++ === 0) {
+  if (watch.users++ === 0) {
     // Jest gives tests a copy of `process`, which emits nothing.
     const node = builtin<{ runInThisContext(code: string): NodeJS.Process }>('node:vm')?.runInThisContext(
       'process',
     )
-    stop = node ? listenInNode(node) : listenInBrowser()
+    watch.stop = node ? listenInNode(node) : listenInBrowser()
   }
-  return () => void (--watchers === 0 && stop())
+  return () => void (--watch.users === 0 && watch.stop())
 }
 
 function listenInNode(node: NodeJS.Process): () => void {

@@ -46,7 +46,7 @@ function explainMishap(run: Run, { kind, waiting, pending }: Mishap): string | f
 /** The run that failed, in full. `number` is its place in the search, unless it was made alone. */
 export function trialFailed(trial: Trial, number: number | undefined, site: Site): Error {
   const { run } = trial
-  const { mishap } = trial.driver!
+  const { mishap, idledPastTimer } = trial.driver!
   const { error } = run.failed!
   const kind = mishap?.kind ?? 'threw'
   const departures = run.departures.length
@@ -55,6 +55,8 @@ export function trialFailed(trial: Trial, number: number | undefined, site: Site
     `everyOrder: the scenario ${VERBS[kind]} in ${whichRun(trial)}.`,
     listMoments(WHAT_HAPPENED, trial),
     mishap && explainMishap(run, mishap),
+    idledPastTimer &&
+      'run.idle() went on while a timer was pending. If the work needs that timer,\nfreeze the clock and advance it, or name it in run.reorders(clock).',
     // A stopped run has more to tell if its scope found a problem too, such as a violation that the code caught.
     (hasOwnError || error !== mishap!.error) && explain(run, error),
     lines(

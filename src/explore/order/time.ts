@@ -40,6 +40,10 @@ export function nextTimer(): Moment | undefined {
   return { kind: 'timer', key: 'timer', dueIn, site: callback && timerSites.get(callback), happen }
 }
 
+export function stopTicking(): void {
+  if (!isDriven()) frozenClock()?.setTicking(false)
+}
+
 export function hasFrozenTimeout(): boolean {
   return (
     frozenClock()

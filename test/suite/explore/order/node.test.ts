@@ -83,6 +83,31 @@ describe('real work', () => {
     })
   })
 
+  test('idle() waits for an answer that does real I/O', async () => {
+    await everyOrder(
+      async (run) => {
+        const [pack, done] = [remote(run).does(async () => void (await promisify(gzip)('text'))), stub()]
+        void pack().then(done)
+        await run.anyTime()
+        await run.idle()
+        expect(done).toHaveBeenCalled()
+      },
+      { depth: 1 },
+    )
+  })
+
+  test('a request in transit arrives before the next pick, even if it needs a timer', async () => {
+    const inTransit = (globalThis as any)[Symbol.for('callbook')].get('in-transit')
+    const arrivals = await outcomesOf(async (run) => {
+      let hasArrived = false
+      inTransit.count++
+      setTimeout(() => ((hasArrived = true), inTransit.count--), 5)
+      await aChoice(run)
+      return hasArrived
+    })
+    expect(arrivals).toEqual([true, true])
+  })
+
   test('an endless chain of immediates does not keep the moments waiting', async () => {
     await everyOrder(async (run) => {
       let isDone = false

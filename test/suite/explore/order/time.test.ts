@@ -52,6 +52,20 @@ describe('a frozen clock', () => {
     })
   })
 
+  test('is named in the report of a run that idle() left behind it', async () => {
+    const scenario =
+      (...subjects: object[]) =>
+      async (run: OrderRun) => {
+        const save = remote(run)
+        run.reorders(save, ...subjects)
+        void [sleep(100).then(save), save()]
+        await run.idle()
+        expect(save).toHaveBeenCalledTimes(2)
+      }
+    expect(await reportOf(scenario())).toContain('run.idle() went on while a timer was pending.')
+    expect(await everyOrder(scenario(clock))).toMatchObject({ complete: true })
+  })
+
   test('fails the run in which a timer throws', async () => {
     const report = await reportOf(async () => {
       setTimeout(stub().throws(new Error('from a timer')), 1000)
