@@ -141,9 +141,6 @@ function s3Calls(endpoint: string): Calls {
 
 const jsdoms = { 26: load('jsdom26'), 29: load('jsdom29') }
 const ca = certificate.cert
-const redirecting = ({ interceptors }: any, dispatcher: any) => ({
-  dispatcher: dispatcher.compose(interceptors.redirect({ maxRedirections: 2 })),
-})
 
 /** A client is made before anything is intercepted, as one in a module of the application is. */
 export const clients: Record<string, (addresses: Addresses) => Calls> = {
@@ -153,12 +150,20 @@ export const clients: Record<string, (addresses: Addresses) => Calls> = {
   ky: ({ http }) => usualCalls(http, byFetch(ky, { retry: 0, throwHttpErrors: false })),
   axios: ({ http }) => usualCalls(http, byAxios()),
   got: ({ https }) => usualCalls(https, byGot({ https: { certificateAuthority: ca } })),
-  'undici 6': ({ http }) => usualCalls(http, byUndici(undici6, { maxRedirections: 2 })),
+  'undici 6': ({ http }) => usualCalls(http, byUndici(undici6)),
   'undici 6 with its own agent': ({ https }) =>
-    usualCalls(https, byUndici(undici6, redirecting(undici6, new undici6.Agent({ connect: { ca } })))),
+    usualCalls(
+      https,
+      byUndici(undici6, { dispatcher: new undici6.Agent({ connect: { ca } }), maxRedirections: 2 }),
+    ),
   'undici 7': ({ http }) => usualCalls(http, byUndici(undici7)),
   'undici 7 with its own agent': ({ http }) =>
-    usualCalls(http, byUndici(undici7, redirecting(undici7, new undici7.Agent()))),
+    usualCalls(
+      http,
+      byUndici(undici7, {
+        dispatcher: new undici7.Agent().compose(undici7.interceptors.redirect({ maxRedirections: 2 })),
+      }),
+    ),
   'undici 7 with its own client': ({ http }) =>
     usualCalls(http, byUndici(undici7, { dispatcher: new undici7.Client(http) })),
   'undici 7 through a tunnel': ({ https, proxy }) =>
