@@ -13,6 +13,7 @@ export type { Step } from './src/ledger/steps'
 export { waitForCall } from './src/ledger/wait'
 
 export { inOrder } from './src/doubles/answers/rule-methods'
+export { fromPartial } from './src/doubles/objects/from-partial'
 export { deepMock, fake, mock } from './src/doubles/objects/mock'
 export { spy, spyAll, stub, stubAll } from './src/doubles/stub'
 export { mocked } from './src/doubles/native/mocked'

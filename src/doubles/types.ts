@@ -1,11 +1,25 @@
 import type {
-  Callable,
-  ClosedPattern,
-  OpenPattern,
-  Overloads,
-  Signature,
-  SignatureOf,
-} from '../arguments/types'
+  Argument,
+  HasOneSignature,
+  Meant,
+  OverloadPattern,
+  Remaining,
+  RemainingOfPlain,
+} from '../arguments/call-types'
+import type { Plain, SignatureList } from '../arguments/overloads'
+import type { Callable, ClosedPattern, Opaque, Signature, SignatureOf } from '../arguments/types'
+import type {
+  AllCalls,
+  Answer,
+  AnyImplementation,
+  CallbackArguments,
+  IfAsync,
+  Implementation,
+  Leeway,
+  Primary,
+  Resolved,
+  Traits,
+} from './answers/types'
 import type { Restorable } from '../scope/disposal'
 import type { AnyFunction } from '../host/values'
 
@@ -20,60 +34,38 @@ export interface AnswerOptions {
 
 export type LimitOptions = Omit<AnswerOptions, 'delay'>
 
-type Resolved<Result> = unknown extends Result
-  ? Result
-  : Result extends PromiseLike<infer Value>
-    ? Value
-    : never
-
-/** `Then` for a function that can give a promise, and otherwise something that nothing is assignable to. */
-type IfAsync<Result, Then> = unknown extends Result
-  ? Then
-  : [Extract<Result, PromiseLike<unknown>>] extends [never]
-    ? never
-    : Then
-
 /** The value may be left out where `undefined` would do. */
-type ValueThenOptions<Value, Options> = undefined extends Value
-  ? [value?: Value, options?: Options]
-  : [value: Value, options?: Options]
-
-type Implementation<S extends Signature> = S extends unknown ? (...args: S['args']) => S['result'] : never
-
-/** One function for all the overloads. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a signature does not say what `this` will be
-type AnyImplementation<S extends Signature> = (this: any, ...args: S['args']) => S['result']
-
-/** All of a callback's arguments, or the error alone. */
-type CallbackArguments<Argument> = unknown extends Argument
-  ? unknown[]
-  : Argument extends (...args: infer Args) => unknown
-    ? Args | [Args[0]]
-    : never
+type ValueThenOptions<Value, Given, Options> = undefined extends Value
+  ? [value?: Value | Given, options?: Options]
+  : [value: Value | Given, options?: Options]
 
 /** Each returns what it was called on. Limited answers go first, oldest first; then the newest unlimited one. */
 export interface Answers<S extends Signature> {
   /** @example stub(geo, 'taxRate').returns(0.06) */
-  returns(...args: ValueThenOptions<S['result'], LimitOptions>): this
+  returns<Given extends Leeway<S, S['result']> = never>(
+    ...args: ValueThenOptions<S['result'], Given, LimitOptions>
+  ): this
   /** @example stub(api, 'load').resolves(user, { delay: 100 }) */
-  resolves(...args: ValueThenOptions<Resolved<S['result']>, AnswerOptions>): this
+  resolves<Given extends Leeway<S, Resolved<S['result']>> = never>(
+    ...args: ValueThenOptions<Resolved<S['result']>, Given, AnswerOptions>
+  ): this
   /** @example stub(disk, 'write').throws(new Error('full'), { onCall: 2 }) */
   throws(error: unknown, options?: LimitOptions): this
   /** @example stub(api, 'load').rejects(new Error('down'), { times: 2 }).resolves(user) */
-  rejects(error: IfAsync<S['result'], unknown>, options?: AnswerOptions): this
+  rejects(error: IfAsync<S, unknown>, options?: AnswerOptions): this
   /** @example stub(prices, 'of').does((sku) => sku.length) */
   does(fn: AnyImplementation<S>, options?: AnswerOptions): this
   does(fn: Implementation<S>, options?: AnswerOptions): this
   /** Runs the real function. */
   callsThrough(options?: AnswerOptions): this
   /** Calls the last function argument with these arguments, asynchronously. @example read.callsBack([null, 'text']) */
-  callsBack(args?: CallbackArguments<S['args'][number]>, options?: AnswerOptions): this
+  callsBack(args?: CallbackArguments<S>, options?: AnswerOptions): this
   /** Stays pending until an `AbortSignal` among the arguments, or in an argument's `signal`, aborts. */
   hangs(options?: LimitOptions): this
 }
 
 /** The answers for calls with certain arguments. */
-export interface Rule<F, S extends Signature = SignatureOf<F>> extends Answers<S> {
+export interface Rule<F, S extends Signature = AllCalls<F>> extends Answers<S> {
   /** Starts another rule on the same double. */
   when: When<F>
 }
@@ -83,22 +75,44 @@ export interface AnyExpectation {
 }
 
 /** A call that must be made once, unless told otherwise. It is verified when its scope ends. */
-export interface Expectation<S extends Signature = Signature> extends Answers<S> {
+export interface Expectation<S extends Signature = SignatureOf<AnyFunction>> extends Answers<S> {
   times(n: number): this
   atLeast(n: number): this
   atMost(n: number): this
   never(): this
 }
 
-// One signature for each overload. With `anyArgs`, a call may be to any of them, so that form comes last.
-type When<F, List = Overloads<F>> = List extends [infer S extends Signature, ...infer Rest]
-  ? ((...args: ClosedPattern<S['args']>) => Rule<F, S>) & When<F, Rest>
-  : (...args: OpenPattern<SignatureOf<F>['args']>) => Rule<F>
+type Kind = 'rule' | 'expectation'
 
-type Expects<F, List = Overloads<F>> = List extends [infer S extends Signature, ...infer Rest]
-  ? ((...args: ClosedPattern<S['args']>) => Expectation<S>) & Expects<F, Rest>
-  : ((...args: OpenPattern<SignatureOf<F>['args']>) => Expectation<SignatureOf<F>>) &
-      (() => { never(): Expectation })
+type Started<F, K extends Kind, S extends Signature> = K extends 'rule' ? Rule<F, S> : Expectation<S>
+
+/** `when` or `expects`: a signature for each overload, and a last one for `anyArgs` and whatever else none of those takes. */
+type Starter<F, K extends Kind> = F extends unknown
+  ? Plain<F> extends infer S extends Signature
+    ? OneSignature<F, K, S>
+    : HasOneSignature<F> extends true
+      ? OneSignature<F, K, AllCalls<F>>
+      : EachOverload<F, K, SignatureList<F>> & LastSignature<F, K>
+  : never
+
+interface OneSignature<F, K extends Kind, S extends Signature> {
+  (...args: ClosedPattern<S['args']>): Started<F, K, S>
+  <Given extends unknown[] = never>(...args: RemainingOfPlain<S['args'], Given>): Started<F, K, S>
+}
+
+type EachOverload<F, K extends Kind, List> = List extends [infer S extends Signature, ...infer Rest]
+  ? ((...args: OverloadPattern<F, S['args']>) => Started<F, K, S | Traits<F>>) & EachOverload<F, K, Rest>
+  : unknown
+
+type LastSignature<F, K extends Kind> = <Given extends Argument[] = never>(
+  ...args: Remaining<F, Given>
+) => Started<F, K, MeantOrAll<F, Meant<F, Given>>>
+
+type MeantOrAll<F, S extends Signature> = [S] extends [never] ? AllCalls<F> : S | Traits<F>
+
+type When<F> = Starter<F, 'rule'>
+
+type Expects<F> = Starter<F, 'expectation'> & (() => { never(): Expectation })
 
 export interface MockResult {
   readonly type: 'return' | 'throw' | 'incomplete'
@@ -123,22 +137,30 @@ export interface MockState<Args extends unknown[] = unknown[]> {
 
 /** The methods of `jest.fn` and `vi.fn`. */
 export interface FamiliarMethods<S extends Signature> {
-  readonly mock: MockState<S['args']>
+  readonly mock: MockState<Primary<S>['args']>
   getMockName(): string
   mockName(name: string): this
-  mockReturnValue(value: S['result']): this
-  mockReturnValueOnce(value: S['result']): this
-  mockResolvedValue(value: Resolved<S['result']>): this
-  mockResolvedValueOnce(value: Resolved<S['result']>): this
-  mockRejectedValue(error: IfAsync<S['result'], unknown>): this
-  mockRejectedValueOnce(error: IfAsync<S['result'], unknown>): this
+  mockReturnValue<Given extends Leeway<S, S['result']> = never>(value: S['result'] | Given): this
+  mockReturnValueOnce<Given extends Leeway<S, S['result']> = never>(value: S['result'] | Given): this
+  mockResolvedValue<Given extends Leeway<S, Resolved<S['result']>> = never>(
+    value: Resolved<S['result']> | Given,
+  ): this
+  mockResolvedValueOnce<Given extends Leeway<S, Resolved<S['result']>> = never>(
+    value: Resolved<S['result']> | Given,
+  ): this
+  mockRejectedValue(error: IfAsync<S, unknown>): this
+  mockRejectedValueOnce(error: IfAsync<S, unknown>): this
   mockImplementation(fn?: AnyImplementation<S>): this
+  mockImplementation(fn: Implementation<S>): this
   mockImplementationOnce(fn: AnyImplementation<S>): this
+  mockImplementationOnce(fn: Implementation<S>): this
   getMockImplementation(): AnyImplementation<S> | undefined
   /** Answers with `fn` until the promise of `callback` settles. */
   withImplementation(fn: AnyImplementation<S>, callback: () => PromiseLike<unknown>): Promise<this>
+  withImplementation(fn: Implementation<S>, callback: () => PromiseLike<unknown>): Promise<this>
   /** Answers with `fn` while `callback` runs. */
   withImplementation(fn: AnyImplementation<S>, callback: () => unknown): this
+  withImplementation(fn: Implementation<S>, callback: () => unknown): this
   mockThrow(error: unknown): this
   mockThrowOnce(error: unknown): this
   mockReturnThis(): this
@@ -147,7 +169,7 @@ export interface FamiliarMethods<S extends Signature> {
   mockRestore(): void
 }
 
-export interface DoubleMethods<F> extends Answers<SignatureOf<F>>, FamiliarMethods<SignatureOf<F>> {
+export interface DoubleMethods<F> extends Answers<AllCalls<F>>, FamiliarMethods<AllCalls<F>> {
   /** Answers for calls with these arguments. @example rate.when('90210').returns(0.095) */
   when: When<F>
   /** A call that must be made. @example gateway.capture.expects('auth_1').resolves(receipt) */
@@ -157,7 +179,12 @@ export interface DoubleMethods<F> extends Answers<SignatureOf<F>>, FamiliarMetho
 }
 
 /** A function or class that records its calls and answers as told. It fits wherever `F` does. */
-export type Double<F = AnyFunction> = F & DoubleMethods<F> & Restorable
+export type Double<F = AnyFunction> = F & DoubleMethods<F> & Restorable & AsFunction<F>
+
+/** Lets the double of a class be a bare `Double`, which is a function. Its `this` keeps it from being called as one. */
+type AsFunction<F> = [F] extends [AnyFunction]
+  ? unknown
+  : (this: never, ...args: SignatureOf<F>['args']) => SignatureOf<F>['result']
 
 export type MethodKey<T> = keyof T &
   keyof { [K in keyof T as NonNullable<T[K]> extends Callable ? K : never]: unknown }
@@ -174,14 +201,30 @@ export type DeepMock<T> = {
 } & T
 
 /** What `mocked` gives: a function or class as its double, and the members of anything, at any depth, likewise. */
-export type Mocked<T> = T extends Callable
-  ? MockedMembers<T, keyof DoubleMethods<T>> & Double<T>
-  : T extends object
-    ? MockedMembers<T, never> & T
-    : T
+export type Mocked<T> = T extends { when: unknown; expects: unknown; mock: unknown }
+  ? T
+  : T extends Callable
+    ? MockedMembers<T, FunctionKey> & Double<T>
+    : // What the runners' `spyOn` gives is a function, but its type is not.
+      T extends { mock: unknown; getMockImplementation(): infer Fn }
+      ? Double<NonNullable<Fn>>
+      : T extends Opaque | Promise<unknown>
+        ? T
+        : T extends readonly unknown[]
+          ? { [I in keyof T]: Mocked<T[I]> }
+          : T extends object
+            ? MockedMembers<T, never> & T
+            : T
 
-type MockedMembers<T, Taken> = {
-  [K in keyof T as K extends Taken ? never : NonNullable<T[K]> extends object ? K : never]: Mocked<T[K]>
+/** What every function or mock has. */
+type FunctionKey = keyof DoubleMethods<AnyFunction> | Exclude<keyof Callable, 'prototype'> | `mock${string}`
+
+type MockedMembers<T, Skipped> = {
+  [K in keyof T as K extends Skipped ? never : NonNullable<T[K]> extends Callable ? K : never]-?: Mocked<
+    NonNullable<T[K]>
+  >
+} & {
+  [K in keyof T as K extends Skipped ? never : NonNullable<T[K]> extends Callable ? never : K]: Mocked<T[K]>
 }
 
 /** A function becomes a double that runs it, `undefined` makes the member absent, and anything else is data. */
@@ -210,11 +253,7 @@ export interface FakeOptions {
 
 type StubEntry<Entry> = Entry extends readonly [infer T, infer K, ...unknown[]]
   ? K extends MethodKey<T>
-    ? readonly [
-        T,
-        K,
-        (SignatureOf<NonNullable<T[K]>>['result'] | Implementation<SignatureOf<NonNullable<T[K]>>>)?,
-      ]
+    ? readonly [T, K, (Answer<AllCalls<NonNullable<T[K]>>> | Implementation<AllCalls<NonNullable<T[K]>>>)?]
     : readonly [T, MethodKey<T>, unknown?]
   : never
 

@@ -1,5 +1,6 @@
 import { checkPattern } from '../arguments/pattern'
-import type { ArgumentPattern, Callable, SignatureOf } from '../arguments/types'
+import type { AnyOverloadPattern, Remaining } from '../arguments/call-types'
+import type { AnyArgs, Callable, SignatureOf } from '../arguments/types'
 import { inside } from '../host/activity'
 import { misuse } from '../report/errors'
 import { isForeignMock } from './record'
@@ -26,7 +27,11 @@ function described(atoms: readonly Atom[]): Described {
  */
 export function call<F extends Callable>(
   fn: F,
-  ...args: ArgumentPattern<SignatureOf<F>['args']>
+  ...args: AnyOverloadPattern<F>
+): StepDescription<SignatureOf<F>['args']>
+export function call<F extends Callable, const Given extends unknown[] = [...unknown[], AnyArgs]>(
+  fn: F,
+  ...args: Remaining<F, Given>
 ): StepDescription<SignatureOf<F>['args']>
 export function call(fn: unknown, ...args: unknown[]): StepDescription {
   return inside(call, () =>

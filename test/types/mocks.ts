@@ -143,3 +143,18 @@ serve(fake())
 // @ts-expect-error still checked
 serve(fake({ find: () => 1 }))
 fake({ count: (): number => 1 }).count.returns(2)
+
+// Query builders
+fake<{ where(column: string): unknown }>('query', {}, { chain: true })
+// @ts-expect-error it is on or off
+fake<{ where(column: string): unknown }>('query', {}, { chain: 'where' })
+
+// Conversions that the class defines
+declare class Money {
+  toString(): string
+  toJSON(): { cents: number }
+}
+mock(Money).toString.returns('$1')
+mock(Money).toJSON.returns({ cents: 100 })
+// @ts-expect-error its result
+mock(Money).toString.returns(1)
