@@ -4,6 +4,7 @@ import type { AnyFunction } from '../host/values'
 import type { AnySignatureOf, Doubt, Plain, SignatureList, SignatureOf } from './overloads'
 import type {
   AnyArgs,
+  ArgumentPattern,
   ClosedPattern,
   Expected,
   Matcher,
@@ -210,7 +211,9 @@ type OpenOrRefused<Args extends unknown[], Given extends unknown[]> =
 /** The parameters of the last signature for a plain function. The bare `Given` is only there to be inferred. */
 export type RemainingOfPlain<Args extends unknown[], Given extends unknown[]> = [Given] extends [never]
   ? OpenPattern<Args>
-  : [Given] extends [unknown[]]
+  : Argument[] extends Given
+    ? ArgumentPattern<Args>
+    : [Given] extends [unknown[]]
     ? OpenOrRefused<Args, Given>
     : Given
 

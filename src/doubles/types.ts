@@ -1,118 +1,11 @@
-import type {
-  Argument,
-  HasOneSignature,
-  Meant,
-  OverloadPattern,
-  Remaining,
-  RemainingOfPlain,
-} from '../arguments/call-types'
-import type { Plain, SignatureList } from '../arguments/overloads'
-import type { Callable, ClosedPattern, Opaque, Signature, SignatureOf } from '../arguments/types'
-import type {
-  AllCalls,
-  Answer,
-  AnyImplementation,
-  CallbackArguments,
-  IfAsync,
-  Implementation,
-  Leeway,
-  Primary,
-  Resolved,
-  Traits,
-} from './answers/types'
-import type { Restorable } from '../scope/disposal'
+import type { AnySignatureOf, Signature } from '../arguments/overloads'
+import type { Callable, Opaque } from '../arguments/types'
 import type { AnyFunction } from '../host/values'
+import type { Restorable } from '../scope/disposal'
+import type { Answers, Expects, When } from './answers/rule-types'
+import type { AllCalls, Answer, AnyImplementation, IfAsync, Implementation, Leeway, Primary, Resolved } from './answers/value-types'
 
-export interface AnswerOptions {
-  /** Answers only this many calls. */
-  times?: number
-  /** Answers only this call, counted from 1 among this test's calls to the double or rule. */
-  onCall?: number
-  /** Holds an async answer back by this many milliseconds, on the fake clock if there is one. */
-  delay?: number
-}
-
-export type LimitOptions = Omit<AnswerOptions, 'delay'>
-
-/** The value may be left out where `undefined` would do. */
-type ValueThenOptions<Value, Given, Options> = undefined extends Value
-  ? [value?: Value | Given, options?: Options]
-  : [value: Value | Given, options?: Options]
-
-/** Each returns what it was called on. Limited answers go first, oldest first; then the newest unlimited one. */
-export interface Answers<S extends Signature> {
-  /** @example stub(geo, 'taxRate').returns(0.06) */
-  returns<Given extends Leeway<S, S['result']> = never>(
-    ...args: ValueThenOptions<S['result'], Given, LimitOptions>
-  ): this
-  /** @example stub(api, 'load').resolves(user, { delay: 100 }) */
-  resolves<Given extends Leeway<S, Resolved<S['result']>> = never>(
-    ...args: ValueThenOptions<Resolved<S['result']>, Given, AnswerOptions>
-  ): this
-  /** @example stub(disk, 'write').throws(new Error('full'), { onCall: 2 }) */
-  throws(error: unknown, options?: LimitOptions): this
-  /** @example stub(api, 'load').rejects(new Error('down'), { times: 2 }).resolves(user) */
-  rejects(error: IfAsync<S, unknown>, options?: AnswerOptions): this
-  /** @example stub(prices, 'of').does((sku) => sku.length) */
-  does(fn: AnyImplementation<S>, options?: AnswerOptions): this
-  does(fn: Implementation<S>, options?: AnswerOptions): this
-  /** Runs the real function. */
-  callsThrough(options?: AnswerOptions): this
-  /** Calls the last function argument with these arguments, asynchronously. @example read.callsBack([null, 'text']) */
-  callsBack(args?: CallbackArguments<S>, options?: AnswerOptions): this
-  /** Stays pending until an `AbortSignal` among the arguments, or in an argument's `signal`, aborts. */
-  hangs(options?: LimitOptions): this
-}
-
-/** The answers for calls with certain arguments. */
-export interface Rule<F, S extends Signature = AllCalls<F>> extends Answers<S> {
-  /** Starts another rule on the same double. */
-  when: When<F>
-}
-
-export interface AnyExpectation {
-  times(n: number): unknown
-}
-
-/** A call that must be made once, unless told otherwise. It is verified when its scope ends. */
-export interface Expectation<S extends Signature = SignatureOf<AnyFunction>> extends Answers<S> {
-  times(n: number): this
-  atLeast(n: number): this
-  atMost(n: number): this
-  never(): this
-}
-
-type Kind = 'rule' | 'expectation'
-
-type Started<F, K extends Kind, S extends Signature> = K extends 'rule' ? Rule<F, S> : Expectation<S>
-
-/** `when` or `expects`: a signature for each overload, and a last one for `anyArgs` and whatever else none of those takes. */
-type Starter<F, K extends Kind> = F extends unknown
-  ? Plain<F> extends infer S extends Signature
-    ? OneSignature<F, K, S>
-    : HasOneSignature<F> extends true
-      ? OneSignature<F, K, AllCalls<F>>
-      : EachOverload<F, K, SignatureList<F>> & LastSignature<F, K>
-  : never
-
-interface OneSignature<F, K extends Kind, S extends Signature> {
-  (...args: ClosedPattern<S['args']>): Started<F, K, S>
-  <Given extends unknown[] = never>(...args: RemainingOfPlain<S['args'], Given>): Started<F, K, S>
-}
-
-type EachOverload<F, K extends Kind, List> = List extends [infer S extends Signature, ...infer Rest]
-  ? ((...args: OverloadPattern<F, S['args']>) => Started<F, K, S | Traits<F>>) & EachOverload<F, K, Rest>
-  : unknown
-
-type LastSignature<F, K extends Kind> = <Given extends Argument[] = never>(
-  ...args: Remaining<F, Given>
-) => Started<F, K, MeantOrAll<F, Meant<F, Given>>>
-
-type MeantOrAll<F, S extends Signature> = [S] extends [never] ? AllCalls<F> : S | Traits<F>
-
-type When<F> = Starter<F, 'rule'>
-
-type Expects<F> = Starter<F, 'expectation'> & (() => { never(): Expectation })
+export type { AnswerOptions, Answers, AnyExpectation, Expectation, Rule } from './answers/rule-types'
 
 export interface MockResult {
   readonly type: 'return' | 'throw' | 'incomplete'
@@ -151,7 +44,7 @@ export interface FamiliarMethods<S extends Signature> {
   mockRejectedValue(error: IfAsync<S, unknown>): this
   mockRejectedValueOnce(error: IfAsync<S, unknown>): this
   mockImplementation(fn?: AnyImplementation<S>): this
-  mockImplementation(fn: Implementation<S>): this
+  mockImplementation(fn?: Implementation<S>): this
   mockImplementationOnce(fn: AnyImplementation<S>): this
   mockImplementationOnce(fn: Implementation<S>): this
   getMockImplementation(): AnyImplementation<S> | undefined
@@ -184,7 +77,7 @@ export type Double<F = AnyFunction> = F & DoubleMethods<F> & Restorable & AsFunc
 /** Lets the double of a class be a bare `Double`, which is a function. Its `this` keeps it from being called as one. */
 type AsFunction<F> = [F] extends [AnyFunction]
   ? unknown
-  : (this: never, ...args: SignatureOf<F>['args']) => SignatureOf<F>['result']
+  : (this: never, ...args: AnySignatureOf<F>['args']) => AnySignatureOf<F>['result']
 
 export type MethodKey<T> = keyof T &
   keyof { [K in keyof T as NonNullable<T[K]> extends Callable ? K : never]: unknown }

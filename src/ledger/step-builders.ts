@@ -1,5 +1,5 @@
 import { checkPattern } from '../arguments/pattern'
-import type { AnyOverloadPattern, Remaining } from '../arguments/call-types'
+import type { AnyOverloadPattern, Argument, Remaining } from '../arguments/call-types'
 import type { AnyArgs, Callable, SignatureOf } from '../arguments/types'
 import { inside } from '../host/activity'
 import { misuse } from '../report/errors'
@@ -29,7 +29,7 @@ export function call<F extends Callable>(
   fn: F,
   ...args: AnyOverloadPattern<F>
 ): StepDescription<SignatureOf<F>['args']>
-export function call<F extends Callable, const Given extends unknown[] = [...unknown[], AnyArgs]>(
+export function call<F extends Callable, const Given extends Argument[] = [...Argument[], AnyArgs]>(
   fn: F,
   ...args: Remaining<F, Given>
 ): StepDescription<SignatureOf<F>['args']>

@@ -4,6 +4,7 @@ import {
   anyArgs,
   eventBus,
   mock,
+  same,
   spy,
   stub,
   type Double,
@@ -74,6 +75,17 @@ export function silence<F extends (...args: any[]) => any>(fn: Double<F>): F {
   return fn
 }
 typeOf(silence(rate)).is<typeof api.rate>()
+export function anyCall<F extends (...args: any[]) => any>(fn: Double<F>): Double {
+  fn.when(anyArgs).throws(new Error())
+  return fn
+}
+export function readAs<Path extends string>(path: Path) {
+  spy(fs, 'readFileSync').when(path, same<'utf8'>('utf8')).returns('text')
+}
+for (const level of ['log', 'warn', 'table'] as const) {
+  double = stub(console, level)
+  stub(console, level).when(anyArgs).returns()
+}
 const narrower: Mock<Pick<Storage, 'getItem'>> = mock<Storage>()
 
 // The runners' methods
@@ -91,10 +103,8 @@ await rate
     async () => {},
   )
   .then(() => {})
+const text = () => '1'
 // @ts-expect-error the implementation's result
-rate.withImplementation(
-  () => '1',
-  () => {},
-)
+rate.withImplementation(text, () => {})
 
 export { expectations, narrower, other, rule }

@@ -1,9 +1,7 @@
 import { fn, spyOn } from 'jest-mock'
 import { vi } from 'vitest'
-import { mock, stub, type Double, type Mocked } from 'callbook'
+import { mock, mocked, stub, type Double } from 'callbook'
 import { typeOf } from './assert'
-
-declare function mocked<T>(value: T): Mocked<T>
 
 declare function send(to: string): Promise<{ id: string }>
 declare class Client {

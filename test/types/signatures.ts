@@ -227,11 +227,7 @@ stubAll([
 ])
 stub().does(class {})
 // @ts-expect-error its instances lack a method
-stub(sdk, 'Pool').does(
-  class {
-    close() {}
-  },
-)
+stub(sdk, 'Pool').does(class {})
 // @ts-expect-error a function is called without new
 stub(sdk, 'connect').does(Pool)
 // @ts-expect-error no constructor takes it
@@ -246,6 +242,9 @@ interface Plain {
   bound(this: Date, user: { name: string }): void
 }
 const plain = mock<Plain>()
+const three = stub<(user: { names: string[] }, b: 1, c: 2) => void>()
+three.when({ names: [matching((name) => name.trim() === '')] }, anyArgs)
+call(three, matching((user) => user.names.length > 0), anyArgs)
 // @ts-expect-error an unknown field in an argument
 plain.save.when({ name: 'a', nmae: 'a' })
 // @ts-expect-error beside a matcher too

@@ -1,24 +1,18 @@
-import type { Double } from 'callbook'
+import { mocked } from 'callbook'
 import { vi } from 'vitest'
 import { sendCode } from './login'
 import { sendSms } from './sms'
 
-// A factory may first run inside a test. fileScope gives its doubles to the whole file.
-vi.mock('./sms', async () => {
-  const { fileScope, stub } = await import('callbook')
-  return fileScope(() => ({ sendSms: stub('sendSms') }))
-})
-
-const send = sendSms as Double<typeof sendSms>
+vi.mock('./sms')
 
 test('the module gets answers and expectations like any double', async () => {
-  send.expects('+15550100', 'Your code is 1234').resolves('sms_1')
+  mocked(sendSms).expects('+15550100', 'Your code is 1234').resolves('sms_1')
 
   expect(await sendCode('+15550100', 1234)).toBe('sms_1')
 })
 
 test('the next test finds it with no calls and no answers', async () => {
-  expect(sendSms).not.toHaveBeenCalled()
+  expect(mocked(sendSms)).not.toHaveBeenCalled()
 
   expect(await sendCode('+15550100', 1234)).toBeUndefined()
 })
