@@ -1,104 +1,11 @@
-import type {
-  Callable,
-  ClosedPattern,
-  OpenPattern,
-  Overloads,
-  Signature,
-  SignatureOf,
-} from '../arguments/types'
-import type { Restorable } from '../scope/disposal'
+import type { AnySignatureOf, Signature } from '../arguments/overloads'
+import type { Callable, Opaque } from '../arguments/types'
 import type { AnyFunction } from '../host/values'
+import type { Restorable } from '../scope/disposal'
+import type { Answers, Expects, When } from './answers/rule-types'
+import type { AllCalls, Answer, AnyImplementation, IfAsync, Implementation, Leeway, Primary, Resolved } from './answers/value-types'
 
-export interface AnswerOptions {
-  /** Answers only this many calls. */
-  times?: number
-  /** Answers only this call, counted from 1 among this test's calls to the double or rule. */
-  onCall?: number
-  /** Holds an async answer back by this many milliseconds, on the fake clock if there is one. */
-  delay?: number
-}
-
-export type LimitOptions = Omit<AnswerOptions, 'delay'>
-
-type Resolved<Result> = unknown extends Result
-  ? Result
-  : Result extends PromiseLike<infer Value>
-    ? Value
-    : never
-
-/** `Then` for a function that can give a promise, and otherwise something that nothing is assignable to. */
-type IfAsync<Result, Then> = unknown extends Result
-  ? Then
-  : [Extract<Result, PromiseLike<unknown>>] extends [never]
-    ? never
-    : Then
-
-/** The value may be left out where `undefined` would do. */
-type ValueThenOptions<Value, Options> = undefined extends Value
-  ? [value?: Value, options?: Options]
-  : [value: Value, options?: Options]
-
-type Implementation<S extends Signature> = S extends unknown ? (...args: S['args']) => S['result'] : never
-
-/** One function for all the overloads. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a signature does not say what `this` will be
-type AnyImplementation<S extends Signature> = (this: any, ...args: S['args']) => S['result']
-
-/** All of a callback's arguments, or the error alone. */
-type CallbackArguments<Argument> = unknown extends Argument
-  ? unknown[]
-  : Argument extends (...args: infer Args) => unknown
-    ? Args | [Args[0]]
-    : never
-
-/** Each returns what it was called on. Limited answers go first, oldest first; then the newest unlimited one. */
-export interface Answers<S extends Signature> {
-  /** @example stub(geo, 'taxRate').returns(0.06) */
-  returns(...args: ValueThenOptions<S['result'], LimitOptions>): this
-  /** @example stub(api, 'load').resolves(user, { delay: 100 }) */
-  resolves(...args: ValueThenOptions<Resolved<S['result']>, AnswerOptions>): this
-  /** @example stub(disk, 'write').throws(new Error('full'), { onCall: 2 }) */
-  throws(error: unknown, options?: LimitOptions): this
-  /** @example stub(api, 'load').rejects(new Error('down'), { times: 2 }).resolves(user) */
-  rejects(error: IfAsync<S['result'], unknown>, options?: AnswerOptions): this
-  /** @example stub(prices, 'of').does((sku) => sku.length) */
-  does(fn: AnyImplementation<S>, options?: AnswerOptions): this
-  does(fn: Implementation<S>, options?: AnswerOptions): this
-  /** Runs the real function. */
-  callsThrough(options?: AnswerOptions): this
-  /** Calls the last function argument with these arguments, asynchronously. @example read.callsBack([null, 'text']) */
-  callsBack(args?: CallbackArguments<S['args'][number]>, options?: AnswerOptions): this
-  /** Stays pending until an `AbortSignal` among the arguments, or in an argument's `signal`, aborts. */
-  hangs(options?: LimitOptions): this
-}
-
-/** The answers for calls with certain arguments. */
-export interface Rule<F, S extends Signature = SignatureOf<F>> extends Answers<S> {
-  /** Starts another rule on the same double. */
-  when: When<F>
-}
-
-export interface AnyExpectation {
-  times(n: number): unknown
-}
-
-/** A call that must be made once, unless told otherwise. It is verified when its scope ends. */
-export interface Expectation<S extends Signature = Signature> extends Answers<S> {
-  times(n: number): this
-  atLeast(n: number): this
-  atMost(n: number): this
-  never(): this
-}
-
-// One signature for each overload. With `anyArgs`, a call may be to any of them, so that form comes last.
-type When<F, List = Overloads<F>> = List extends [infer S extends Signature, ...infer Rest]
-  ? ((...args: ClosedPattern<S['args']>) => Rule<F, S>) & When<F, Rest>
-  : (...args: OpenPattern<SignatureOf<F>['args']>) => Rule<F>
-
-type Expects<F, List = Overloads<F>> = List extends [infer S extends Signature, ...infer Rest]
-  ? ((...args: ClosedPattern<S['args']>) => Expectation<S>) & Expects<F, Rest>
-  : ((...args: OpenPattern<SignatureOf<F>['args']>) => Expectation<SignatureOf<F>>) &
-      (() => { never(): Expectation })
+export type { AnswerOptions, Answers, AnyExpectation, Expectation, Rule } from './answers/rule-types'
 
 export interface MockResult {
   readonly type: 'return' | 'throw' | 'incomplete'
@@ -123,22 +30,30 @@ export interface MockState<Args extends unknown[] = unknown[]> {
 
 /** The methods of `jest.fn` and `vi.fn`. */
 export interface FamiliarMethods<S extends Signature> {
-  readonly mock: MockState<S['args']>
+  readonly mock: MockState<Primary<S>['args']>
   getMockName(): string
   mockName(name: string): this
-  mockReturnValue(value: S['result']): this
-  mockReturnValueOnce(value: S['result']): this
-  mockResolvedValue(value: Resolved<S['result']>): this
-  mockResolvedValueOnce(value: Resolved<S['result']>): this
-  mockRejectedValue(error: IfAsync<S['result'], unknown>): this
-  mockRejectedValueOnce(error: IfAsync<S['result'], unknown>): this
+  mockReturnValue<Given extends Leeway<S, S['result']> = never>(value: S['result'] | Given): this
+  mockReturnValueOnce<Given extends Leeway<S, S['result']> = never>(value: S['result'] | Given): this
+  mockResolvedValue<Given extends Leeway<S, Resolved<S['result']>> = never>(
+    value: Resolved<S['result']> | Given,
+  ): this
+  mockResolvedValueOnce<Given extends Leeway<S, Resolved<S['result']>> = never>(
+    value: Resolved<S['result']> | Given,
+  ): this
+  mockRejectedValue(error: IfAsync<S, unknown>): this
+  mockRejectedValueOnce(error: IfAsync<S, unknown>): this
   mockImplementation(fn?: AnyImplementation<S>): this
+  mockImplementation(fn?: Implementation<S>): this
   mockImplementationOnce(fn: AnyImplementation<S>): this
+  mockImplementationOnce(fn: Implementation<S>): this
   getMockImplementation(): AnyImplementation<S> | undefined
   /** Answers with `fn` until the promise of `callback` settles. */
   withImplementation(fn: AnyImplementation<S>, callback: () => PromiseLike<unknown>): Promise<this>
+  withImplementation(fn: Implementation<S>, callback: () => PromiseLike<unknown>): Promise<this>
   /** Answers with `fn` while `callback` runs. */
   withImplementation(fn: AnyImplementation<S>, callback: () => unknown): this
+  withImplementation(fn: Implementation<S>, callback: () => unknown): this
   mockThrow(error: unknown): this
   mockThrowOnce(error: unknown): this
   mockReturnThis(): this
@@ -147,7 +62,7 @@ export interface FamiliarMethods<S extends Signature> {
   mockRestore(): void
 }
 
-export interface DoubleMethods<F> extends Answers<SignatureOf<F>>, FamiliarMethods<SignatureOf<F>> {
+export interface DoubleMethods<F> extends Answers<AllCalls<F>>, FamiliarMethods<AllCalls<F>> {
   /** Answers for calls with these arguments. @example rate.when('90210').returns(0.095) */
   when: When<F>
   /** A call that must be made. @example gateway.capture.expects('auth_1').resolves(receipt) */
@@ -157,7 +72,12 @@ export interface DoubleMethods<F> extends Answers<SignatureOf<F>>, FamiliarMetho
 }
 
 /** A function or class that records its calls and answers as told. It fits wherever `F` does. */
-export type Double<F = AnyFunction> = F & DoubleMethods<F> & Restorable
+export type Double<F = AnyFunction> = F & DoubleMethods<F> & Restorable & AsFunction<F>
+
+/** Lets the double of a class be a bare `Double`, which is a function. Its `this` keeps it from being called as one. */
+type AsFunction<F> = [F] extends [AnyFunction]
+  ? unknown
+  : (this: never, ...args: AnySignatureOf<F>['args']) => AnySignatureOf<F>['result']
 
 export type MethodKey<T> = keyof T &
   keyof { [K in keyof T as NonNullable<T[K]> extends Callable ? K : never]: unknown }
@@ -174,14 +94,30 @@ export type DeepMock<T> = {
 } & T
 
 /** What `mocked` gives: a function or class as its double, and the members of anything, at any depth, likewise. */
-export type Mocked<T> = T extends Callable
-  ? MockedMembers<T, keyof DoubleMethods<T>> & Double<T>
-  : T extends object
-    ? MockedMembers<T, never> & T
-    : T
+export type Mocked<T> = T extends { when: unknown; expects: unknown; mock: unknown }
+  ? T
+  : T extends Callable
+    ? MockedMembers<T, FunctionKey> & Double<T>
+    : // What the runners' `spyOn` gives is a function, but its type is not.
+      T extends { mock: unknown; getMockImplementation(): infer Fn }
+      ? Double<NonNullable<Fn>>
+      : T extends Opaque | Promise<unknown>
+        ? T
+        : T extends readonly unknown[]
+          ? { [I in keyof T]: Mocked<T[I]> }
+          : T extends object
+            ? MockedMembers<T, never> & T
+            : T
 
-type MockedMembers<T, Taken> = {
-  [K in keyof T as K extends Taken ? never : NonNullable<T[K]> extends object ? K : never]: Mocked<T[K]>
+/** What every function or mock has. */
+type FunctionKey = keyof DoubleMethods<AnyFunction> | Exclude<keyof Callable, 'prototype'> | `mock${string}`
+
+type MockedMembers<T, Skipped> = {
+  [K in keyof T as K extends Skipped ? never : NonNullable<T[K]> extends Callable ? K : never]-?: Mocked<
+    NonNullable<T[K]>
+  >
+} & {
+  [K in keyof T as K extends Skipped ? never : NonNullable<T[K]> extends Callable ? never : K]: Mocked<T[K]>
 }
 
 /** A function becomes a double that runs it, `undefined` makes the member absent, and anything else is data. */
@@ -210,11 +146,7 @@ export interface FakeOptions {
 
 type StubEntry<Entry> = Entry extends readonly [infer T, infer K, ...unknown[]]
   ? K extends MethodKey<T>
-    ? readonly [
-        T,
-        K,
-        (SignatureOf<NonNullable<T[K]>>['result'] | Implementation<SignatureOf<NonNullable<T[K]>>>)?,
-      ]
+    ? readonly [T, K, (Answer<AllCalls<NonNullable<T[K]>>> | Implementation<AllCalls<NonNullable<T[K]>>>)?]
     : readonly [T, MethodKey<T>, unknown?]
   : never
 
