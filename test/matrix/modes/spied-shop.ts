@@ -1,0 +1,11 @@
+export async function charge(cents: number): Promise<string> {
+  return `real ${cents}`
+}
+
+export class Client {
+  close(): string {
+    return 'real'
+  }
+}
+
+export const api = Object.assign(() => 'real', { get: (path: string) => `real ${path}` })
