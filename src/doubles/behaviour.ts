@@ -5,7 +5,8 @@ import { callees, type Callee, type CallRecord } from '../ledger/record'
 import type { Patch } from '../patch/patch'
 import { misuse } from '../report/errors'
 import type { Site } from '../report/site'
-import { declaringScope, describeBody, reachesOtherDescribes } from '../scope/current'
+import { currentScope, declaringScope, describeBody, patchingScope } from '../scope/current'
+import { isPaused, keepInStep } from '../scope/describe-body'
 import { describeScope, type Scope } from '../scope/scope'
 import type { ScopeKey } from '../scope/scope-key'
 
@@ -24,7 +25,7 @@ export interface DoubleCore extends Callee {
   readonly signalOf: ((args: readonly unknown[]) => AbortSignal | undefined) | undefined
   /** The answer method that messages suggest. */
   readonly usualAnswer: string
-  /** The describe body that made it, which alone may configure it before the tests run. */
+  /** The describe body that made it, whose answers for it hold in the whole file. */
   readonly madeIn: unknown
   /** The scope that declared it; the latest, if concurrent tests share it. */
   home: Scope
@@ -129,25 +130,34 @@ export function beginBehaviour(scope: Scope, double: DoubleCore, fallback: Fallb
 /** An inner scope's copy, which it can change without touching the outer one. */
 export function inheritBehaviour(outer: Behaviour | undefined, scope: Scope): Behaviour {
   const { answers, rules, expectations } = outer!
-  return { ...outer!, scope, answers: [...answers], rules: [...rules], expectations: [...expectations] }
+  const copy = { ...outer!, scope, answers: [...answers], rules: [...rules], expectations: [...expectations] }
+  return keepInStep(scope, copy, () => behaviourIn(scope.parent, copy.double) ?? outer!)
 }
 
 export function behaviourIn(scope: Scope | undefined, double: DoubleCore): Behaviour | undefined {
   return double.behaviours.nearest(scope)
 }
 
+/** A describe body answers for the whole file only on the free-standing doubles that it has made itself. */
+function editingScope(double: DoubleCore, what: string): Scope {
+  const body = describeBody()
+  if (!body || (body === double.madeIn && behaviourIn(currentScope(), double)?.scope.kind === 'file'))
+    return declaringScope(what)
+  return patchingScope(`${double.name()}.${what}`)
+}
+
 /** The current scope's own behaviour, for `what` to change. */
 export function editBehaviour(
   double: DoubleCore,
   what: string,
-  scope: Scope = declaringScope(what),
+  scope: Scope = editingScope(double, what),
 ): Behaviour {
-  const body = describeBody()
-  if (body && body !== double.madeIn) throw reachesOtherDescribes(`${double.name()}.${what}`)
   if (!behaviourIn(scope, double)) {
     const state = double.home.closed
       ? 'has ended. Make it in beforeEach, or in beforeAll to share it'
-      : 'is running beside this one'
+      : isPaused(double.home)
+        ? 'is not running now'
+        : 'is running beside this one'
     throw misuse(
       `${what} was called on ${double.name()}, which belongs to ${describeScope(double.home)}. That ${state}.`,
     )

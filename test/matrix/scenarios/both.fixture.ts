@@ -65,15 +65,10 @@ describe('a beforeAll stub', () => {
 })
 
 describe('a describe body', () => {
-  let refusal = ''
-  try {
-    stubRates()
-  } catch (error) {
-    refusal = (error as Error).message
-  }
-  test('may not patch', () => expect(refusal).toContain('Move it into beforeEach'))
-  isRestored()
+  stubRates()
+  test('patches for its own tests', () => expect(rates.of()).toBe('stubbed'))
 })
+isRestored()
 
 describe('a throwing beforeEach', () => {
   beforeEach(() => (stubRates(), boom()))

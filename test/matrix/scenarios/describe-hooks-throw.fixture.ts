@@ -17,4 +17,11 @@ describe('around [the file fails: boom]', () => {
     test('stops the test [does not pass]', () => {})
   })
   describe('and then', () => test('it is restored', () => expect(rates.of()).toBe('real')))
+
+  describe('a patch in the body, and a throwing afterAll', () => {
+    stub(rates, 'of').returns('stubbed')
+    afterAll(() => Promise.reject(new Error('boom')))
+    test('has its stub too', () => expect(rates.of()).toBe('stubbed'))
+  })
+  describe('at last', () => test('it is restored', () => expect(rates.of()).toBe('real')))
 })

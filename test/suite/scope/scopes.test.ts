@@ -1,5 +1,5 @@
 import { calls, configure, fake, fileScope, mock, replace, scope, spy, stub, verify } from 'callbook'
-import { asyncFailureOf, errorOf, failureOf, lineOf, nextTurn, swallow, textOf } from '../support'
+import { asyncFailureOf, errorOf, failureOf, lineOf, nextTurn, swallow } from '../support'
 
 // Each pair of tests below does the same thing twice, so that whichever runs second shows a leak from the other.
 const twice = (title: string, body: () => unknown) =>
@@ -73,40 +73,20 @@ describe('describes', () => {
   })
 })
 
-/** Not in a block, where it would be allowed. */
-function failureOfDeclaring(declare: () => unknown) {
-  try {
-    return declare()
-  } catch (error) {
-    return textOf(error)
-  }
-}
-
-const fromTheTop = { rate: stub('rate'), users: fake<any>('users') }
-
 describe('a describe body', () => {
-  const target = { run: () => 'real', limit: 1 }
-  const errors = [
-    () => stub(target, 'run'),
-    () => replace(target, 'limit', 2),
-    () => configure({}),
-    () => fromTheTop.rate.returns(1),
-    () => fromTheTop.users.find.when(1),
-  ].map(failureOfDeclaring)
+  const target = { run: () => 'real' }
   const free = stub('free').returns(1)
   const users = fake<any>('users', { count: 0 })
   const inBlock = scope(() => stub(target, 'run').returns('block')())
   const forFile = fileScope(() => stub({ run() {} }, 'run'))
 
   describe('inside another', () => {
-    const error = failureOfDeclaring(() => free.returns(2))
-    test("may not answer for the outer one's doubles", () =>
-      expect([error, free()]).toEqual([expect.stringContaining('in a describe body'), 1]))
+    free.returns(2)
+    test("answers for the outer one's doubles, for its own tests", () => expect(free()).toBe(2))
   })
 
-  test('may not patch, and is pointed to beforeEach', () => {
-    for (const error of errors) expect(error).toMatch(/in a describe body.*\nMove it into beforeEach/)
-    expect([target.run(), target.limit, inBlock, forFile()]).toEqual(['real', 1, 'block', undefined])
+  test('may have a block, or patch for the whole file', () => {
+    expect([target.run(), inBlock, forFile()]).toEqual(['real', 'block', undefined])
   })
 
   twice('may make free-standing doubles and mocks, which each test gets fresh', () => {
