@@ -8,7 +8,7 @@ import type { Run } from './run'
 export function usualAnswer(run: Run, invocation: Invocation): Respond {
   const { double, scope, ledger, record } = invocation
   const respond = chooseAnswer(behaviourIn(scope, double)!, usageOf(ledger, double), invocation)
-  if (respond === withoutAnswer && !double.isAsync && double.otherwise === undefined)
+  if (respond === withoutAnswer && !double.isAsync && double.otherwise?.(invocation) === undefined)
     run.unanswered.push(record)
   return respond
 }

@@ -110,11 +110,12 @@ export function isRequest({ callee }: CallRecord): boolean {
   return (callee as DoubleCore).signalOf !== undefined
 }
 
-function isSurelyAsync(answer: Respond, { double, record, newTarget }: Invocation): boolean {
+function isSurelyAsync(answer: Respond, invocation: Invocation): boolean {
+  const { double, record, newTarget } = invocation
   if (newTarget) return false
   // A request stub is remote however it answers.
   if (answer.isAsync || isRequest(record)) return true
-  if (answer === withoutAnswer) return double.isAsync || isNativePromise(double.otherwise)
+  if (answer === withoutAnswer) return double.isAsync || isNativePromise(double.otherwise?.(invocation))
   return answer === callingThrough && double.isAsync
 }
 

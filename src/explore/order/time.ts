@@ -1,5 +1,5 @@
-import { timerSites } from '../../clock/fake-functions'
 import { state } from '../../clock/held-clock'
+import { timerOrigins } from '../../clock/timers'
 import { outside } from '../../host/activity'
 import type { FakeClock } from '../../host/fake-timers'
 import { host } from '../../host/host'
@@ -36,8 +36,8 @@ export function nextTimer(): Moment | undefined {
     // So that a loop which polls with no delay lets time pass.
     fake!.setTicking(true)
   }
-  const callback = fake!.pending()[0]?.callback
-  return { kind: 'timer', key: 'timer', dueIn, site: callback && timerSites.get(callback), happen }
+  const fire = fake!.pending()[0]?.fire
+  return { kind: 'timer', key: 'timer', dueIn, site: fire && timerOrigins.get(fire)?.site, happen }
 }
 
 export function stopTicking(): void {

@@ -238,7 +238,7 @@ describe('misuse', () => {
   test('reorders() refuses what it could never hold', async () => {
     const naming = (...subjects: unknown[]) => reportOf((run) => run.reorders(...(subjects as [])))
     expect(await naming()).toContain('run.reorders() needs the doubles to reorder')
-    expect(await naming(runner.fn())).toContain('which we cannot hold back')
+    expect(await naming(runner.fn())).toContain("is the runner's mock")
     expect(await naming(resolved(stub()))).toContain('resolved(…) means nothing here')
   })
 
