@@ -47,6 +47,8 @@ export interface Ledger {
   readonly absent: Map<Callee, Absence>
   /** How many answers are being held back on purpose, by `hangs()` or a `{ delay }`. */
   heldBack: number
+  /** Whether calls get a place. A search does without in runs that it may never report. */
+  locates: boolean
   readonly budget: Budget
   /** Told of each call as it is made, and again when its promise settles. */
   readonly listeners: Set<(record: CallRecord) => void>
@@ -94,6 +96,7 @@ function openLedger(run: Scope): Ledger {
     usage: new Map(),
     absent: new Map(),
     heldBack: 0,
+    locates: true,
     budget: testBudget(),
     listeners: new Set(),
   }
@@ -167,7 +170,7 @@ export function recordCall(
   record.order = nextOrder()
   const clock = CLOCK.nearest(scope)
   if (clock) record.time = clock.now()
-  locating.isLikely = count < CALLS_WITH_LOCATION
+  locating.isLikely = ledger.locates && count < CALLS_WITH_LOCATION
   if (locating.isLikely) record.site = site ?? here()
   ledger.entries.push(record)
   usage.records.push(record)
