@@ -65,8 +65,8 @@ export function startSearch<T>(
 }
 
 /** Lets what a run left under way pass, so that it is not taken for the next one's calls. */
-export async function betweenRuns({ scope }: Search): Promise<void> {
-  await nextTurn()
+export async function betweenRuns({ scope }: Search, drained = nextTurn): Promise<void> {
+  await drained()
   // The test has ended. Another run would leak into the next test.
   if (scope.closed) await new Promise(() => {})
 }

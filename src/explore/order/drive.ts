@@ -30,6 +30,7 @@ const inTransit = shared('in-transit', () => ({ count: 0 }))
 
 /** Takes one run from step to step. Before each, it lets everything happen that needs no help. */
 export class Driver {
+  readonly drained = drainer()
   mishap: Mishap | undefined
   /** There was a frozen clock at some step. */
   sawFrozenClock = false
@@ -65,9 +66,8 @@ export class Driver {
       () => (this.hasReturned = true),
       (error: unknown) => this.fail('threw', error),
     )
-    const drained = drainer()
     for (let next: Next = 'again', turns = 0; next !== 'done';) {
-      await (turns === 0 ? drained() : turn())
+      await (turns === 0 ? this.drained() : turn())
       // A drive of the clock has an immediate of its own at all times.
       if (this.work.pendingImmediates() > Number(isDriven()) && ++turns < MAX_TURNS) continue
       turns = 0

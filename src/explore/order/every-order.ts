@@ -51,6 +51,8 @@ const OPTIONS = {
 }
 /** Most races need no more departures than this, so a search that covers fewer has not shown much. */
 const LEAST_DEPTH = 2
+/** Places take a seventh of a run's time. A later run that fails is made again to get them. */
+const RUNS_WITH_LOCATIONS = 8
 /** Each probe learns of another plain function. So many can only be the same ones under new names. */
 const MAX_PROBES = 100
 
@@ -90,6 +92,10 @@ async function whileWatching<T>(search: Search, body: () => Promise<T>): Promise
   return body().finally(stop)
 }
 
+function isToBeReported({ run, reorderer }: Trial): boolean {
+  return !reorderer.isProbe && (run.failed !== undefined || run.strayedAt !== undefined)
+}
+
 async function searchOrders(
   search: Search,
   scenario: Scenario,
@@ -101,12 +107,22 @@ async function searchOrders(
   const warned = new Set<string>()
   let probes = 0
 
-  async function attempt(plan: Plan): Promise<Run | undefined> {
+  async function perform(plan: Plan, locates: boolean): Promise<Trial> {
     const trial = (status.current = new Trial(plan, knowledge))
+    await trial.perform(scenario, error, locates)
+    await betweenRuns(search, trial.driver!.drained)
+    return trial
+  }
+
+  async function attempt(plan: Plan): Promise<Run | undefined> {
+    const locates = ++status.runs <= RUNS_WITH_LOCATIONS
+    let trial = await perform(plan, locates)
+    if (!locates && isToBeReported(trial)) {
+      const again = await perform(plan, true)
+      // What the failed run left behind may have changed the outcome. Then its report does without places.
+      if (isToBeReported(again) && again.run.strayedAt === trial.run.strayedAt) trial = again
+    }
     const { run } = trial
-    status.runs++
-    await trial.perform(scenario, error)
-    await betweenRuns(search)
     if (run.misused) throw run.misused
     if (trial.reorderer.isProbe) {
       if (++probes > MAX_PROBES) fail(search, neverLearns)

@@ -1,5 +1,6 @@
 import { clock } from '../../clock/clock'
 import { inside } from '../../host/activity'
+import { ledgerOf } from '../../ledger/ledger'
 import type { Subject } from '../../ledger/subjects'
 import { misuse } from '../../report/errors'
 import { here } from '../../report/site'
@@ -57,9 +58,10 @@ export class Trial {
     this.reorderer = new Reorderer(this.run, this.schedule, knowledge)
   }
 
-  async perform(scenario: (run: OrderRun) => unknown, error: unknown): Promise<void> {
+  async perform(scenario: (run: OrderRun) => unknown, error: unknown, locates: boolean): Promise<void> {
     const { run, schedule } = this
     await perform(run, (block) => {
+      ledgerOf(block).locates = locates
       const handle = inside(perform, () => this.prepare(block, error))
       return this.driver!.drive(() => scenario(handle))
     })
@@ -93,7 +95,9 @@ export class Trial {
         return new Promise((happen) => add({ kind, key: `${kind} ${++this.pauses}`, site, happen }))
       })
     return {
-      ...handle,
+      breaks: handle.breaks,
+      losesReplies: handle.losesReplies,
+      faults: handle.faults,
       reorders,
       anyTime: pausing('anyTime', (moment) => schedule.add(moment)),
       idle: pausing('idle', (moment) => schedule.idlers.push(moment)),

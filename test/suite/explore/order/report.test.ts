@@ -113,6 +113,18 @@ To repeat only this run, pass { only: '${tokenIn(report)}' }`)
     expect([error.actual, error.expected]).toEqual([{ count: 1 }, { count: 2 }])
   })
 
+  test('late in the search is made again for its places, and is reported even if it then passes', async () => {
+    const failingFrom = (last: number) => {
+      let started = 0
+      return reportOf(async (run) => {
+        await twoWorkers()(run)
+        if (++started >= 30 && started <= last) throw new Error('late')
+      })
+    }
+    expect(await failingFrom(Infinity)).toMatch(/took effect <place>[^]*This was run 30,/)
+    expect(await failingFrom(30)).toMatch(/took effect\n[^]*late[^]*This was run 30,/)
+  })
+
   test('through a rejection that nobody handles says so', async () => {
     const report = await reportOf(async (run) => {
       const save = remote(run, 'save')
