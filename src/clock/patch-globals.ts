@@ -58,7 +58,7 @@ function coverMember(patching: Patching, standIn: AnyFunction, member: NonNullab
     set: (value) => void Reflect.set(standIn, key, value),
     configurable: true,
   }
-  for (const { fn } of doublesBefore(standIn)) {
+  for (const { entry: fn } of doublesBefore(standIn)) {
     const own: unknown = Object.getOwnPropertyDescriptor(fn, key)?.value
     if (coreOf(own)) standInBehind(own as AnyFunction, source)
     patch(patching, fn, key, (beneath) => (coreOf(beneath?.value) ? beneath : forwarding))
@@ -77,7 +77,7 @@ function patchSource(patching: Patching, owner: object, source: Source): void {
   if (owner !== globalThis) return
 
   const doubles = [...doublesBefore(standIn)]
-  for (const fn of [standIn, ...doubles.map((double) => double.fn)]) {
+  for (const fn of [standIn, ...doubles.map((double) => double.entry)]) {
     // By these, Testing Library tells that timers are fake, and sinon that it must not fake them again.
     patch(patching, fn, 'clock', () => ({ get: () => clockFor(source)?.native, configurable: true }))
     if (source.isDate) assign(patching, fn, 'isFake', true)
@@ -85,7 +85,7 @@ function patchSource(patching: Patching, owner: object, source: Source): void {
   if (!(CUSTOM_PROMISIFY in standIn)) return
   const promiseForm = (...args: unknown[]): unknown => (standIn[CUSTOM_PROMISIFY] as AnyFunction)(...args)
   for (const double of doubles)
-    assign(patching, double.fn, CUSTOM_PROMISIFY, promiseFormOf(double, promiseForm))
+    assign(patching, double.entry, CUSTOM_PROMISIFY, promiseFormOf(double, promiseForm))
 }
 
 /** A method is patched where it is defined, so that a double on `Performance.prototype` is not bypassed. */

@@ -10,7 +10,7 @@ import { isPaused, keepInStep } from '../scope/describe-body'
 import { describeScope, type Scope } from '../scope/scope'
 import type { ScopeKey } from '../scope/scope-key'
 import type { BuiltinKind } from './builtins'
-import type { MockProperty } from './native/mock-property'
+import type { MockProperty } from './native/mock-view'
 
 /** What is the same about a double in every scope. */
 export interface DoubleCore extends Callee {
@@ -25,6 +25,8 @@ export interface DoubleCore extends Callee {
   readonly entry: AnyFunction
   /** What a call gives when there is no answer for it, if not `undefined`. */
   readonly otherwise: Respond | undefined
+  /** A call with no answer still goes to the real function, which may have one: it is one of the runner's mocks. */
+  readonly passesOn: boolean
   /** Printing a mock calls it, so its calls are recorded only once it has been given an answer or an expectation. */
   readonly isQuiet: boolean
   /** The kind of built-in that it stands in for, if our own code may need that. */

@@ -29,6 +29,7 @@ export interface DoubleSpec {
   readonly real?: () => AnyFunction
   readonly holder?: object
   readonly otherwise?: Respond
+  readonly passesOn?: boolean
   readonly isQuiet?: boolean
   readonly isAsync?: boolean
   readonly builtin?: BuiltinKind
@@ -73,6 +74,7 @@ export function createDouble(spec: DoubleSpec): DoubleCore {
     model: spec.model,
     isAsync: spec.isAsync ?? coreOf(spec.model)?.isAsync ?? isAsyncFunction(spec.model),
     otherwise: spec.otherwise,
+    passesOn: spec.passesOn ?? false,
     isQuiet: spec.isQuiet ?? false,
     builtin: spec.builtin,
     signalOf: spec.signalOf,

@@ -45,10 +45,13 @@ export class Imitation implements ProxyHandler<AnyFunction> {
     return !lineage(model).some((owner) => owner !== doubleMethods && Object.hasOwn(owner, key))
   }
 
-  /** Whether the property is on the proxy's target. Once that has been frozen, a proxy may show nothing else. */
+  /** Whether the property is on the proxy's target, as those are that the clock gives a double and not its original. */
   private isOnEntry(entry: AnyFunction, key: PropertyKey): boolean {
+    if (key === 'prototype' || this.isOurs(key)) return true
+    if (!Object.hasOwn(entry, key)) return false
+    // Once the target has been frozen, a proxy may show nothing else.
     return (
-      key === 'prototype' || this.isOurs(key) || (!Object.isExtensible(entry) && Object.hasOwn(entry, key))
+      !Object.isExtensible(entry) || (this.spec.model !== undefined && key !== 'name' && key !== 'length')
     )
   }
 

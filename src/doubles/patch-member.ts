@@ -41,7 +41,7 @@ export interface Member {
 
 /** The double at a member: the one that is there, or a new one patched in. The caller undoes `scope` if it throws. */
 export function doubleAt(scope: Scope, given: Member): DoubleCore {
-  const member = { ...given, target: ownerOfStatics(given.target) }
+  const member = { ...given, target: ownerOfStatics(given.target, given.key) }
   if (isCopiedToInstances(member))
     return answerFor(scope, (member.target as Fields)[member.key] as NativeMock, {
       holder: member.target,
@@ -60,9 +60,10 @@ export function doubleAt(scope: Scope, given: Member): DoubleCore {
 }
 
 /** A double's statics are those of the function that it stands in for. */
-export function ownerOfStatics(target: object): object {
+export function ownerOfStatics(target: object, key?: PropertyKey): object {
   const double = coreOf(target)
-  return double?.model && double.real && double.fn === target ? ownerOfStatics(double.model) : target
+  if (!double?.model || !double.real || double.fn !== target) return target
+  return key !== undefined && Object.hasOwn(double.entry, key) ? target : ownerOfStatics(double.model, key)
 }
 
 /** Vitest 4 gives each instance of an automocked class copies of the prototype's mocks, and cannot copy a double. */

@@ -24,7 +24,7 @@ function explain(name: string, absence: Absence): string {
   if (why === 'beside')
     return `${name} belongs to ${place}, which runs beside this test, and its calls are recorded there.\nMake one in this test, or share it from beforeAll.`
   if (why === 'released')
-    return `${name} was called while mocked() in ${place}, and has been put back as it was found.\nAssert on the double that mocked() gave.`
+    return `${name} was called while mocked() answered for it in ${place}. It has been put back as it was found since, without those calls.\nAssert on the double that mocked() gave.`
   if (scope.kind === 'block' && scope.parent)
     return `${name} was called only inside the runs of everyFault or everyOrder, and each run has its own ledger.\nAssert on it inside the scenario.`
   return `${name} was called only inside ${place}, which has ended and had its own ledger.\nAssert on it in there.`

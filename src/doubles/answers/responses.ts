@@ -37,7 +37,8 @@ export const callingThrough: Respond = ({ double, record, newTarget }) => {
 }
 
 export const withoutAnswer: Respond = (invocation) => {
-  const { otherwise, isAsync } = invocation.double
+  const { otherwise, isAsync, passesOn } = invocation.double
+  if (passesOn) return callingThrough(invocation)
   const value = otherwise?.(invocation)
   return isAsync ? resolving(value)(invocation) : value
 }

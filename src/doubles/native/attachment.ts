@@ -11,7 +11,7 @@ import { onPhase } from '../../scope/phase'
 import { addCheck, violation } from '../../scope/problems'
 import { chainOf, onEnd, type Scope } from '../../scope/scope'
 import { addAnswer } from '../answers/answer-methods'
-import { callingThrough, running } from '../answers/responses'
+import { running } from '../answers/responses'
 import { beginBehaviour, behaviourIn, type DoubleCore } from '../behaviour'
 import { createDouble } from '../create'
 import { invoke } from '../invoke'
@@ -64,7 +64,7 @@ function attach(
     viewOf: viewOf ?? ((value) => value),
     isAsync: isAsyncFunction(run),
     real: () => real.fn,
-    otherwise: isSpy ? undefined : callingThrough,
+    passesOn: !isSpy,
     via: () => (isAttached ? (sync(), native) : undefined),
   })
   const earlier = takeEarlierCalls(home, native, double)

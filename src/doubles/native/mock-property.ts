@@ -3,7 +3,7 @@ import { inside } from '../../host/activity'
 import { host } from '../../host/host'
 import { showingValues } from '../../host/values'
 import { checkReadable, selectFunctions } from '../../ledger/gate'
-import { ledgerOf, outerLedgers, usageOf, type Usage } from '../../ledger/ledger'
+import { ledgerOf, outerLedgers, usageOf } from '../../ledger/ledger'
 import type { CallRecord } from '../../ledger/record'
 import { failure } from '../../report/errors'
 import { currentScope } from '../../scope/current'
@@ -11,22 +11,9 @@ import { addCheck } from '../../scope/problems'
 import { onEnd, type Scope } from '../../scope/scope'
 import type { DoubleCore } from '../behaviour'
 import type { MockResult, MockSettledResult, MockState } from '../types'
+import type { MockProperty, Read, View } from './mock-view'
 
 // The `mock` property, through which the runners' own matchers read a double.
-
-type Read = (record: CallRecord) => unknown
-
-/** One test's calls to one double, as the lists that `mock` has. Each list is made when it is first read. */
-interface View extends NonNullable<Usage['view']> {
-  readonly columns: Map<Read, unknown[]>
-  column(read: Read): unknown[]
-}
-
-/** The object that `mock` gives. It shows the running test's calls, unless it has been left behind with `frozen`. */
-export interface MockProperty {
-  readonly state: MockState
-  frozen?: View
-}
 
 export function mockStateOf(double: DoubleCore): MockState {
   return (double.mockProperty ??= createProperty(double)).state

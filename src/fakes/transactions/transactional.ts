@@ -20,7 +20,7 @@ import { applyPatch, holding, type Patch } from '../../patch/patch'
 import { memberName, spellingOf } from '../../patch/target-name'
 import { unpatchable } from '../../patch/unpatchable'
 import { checkOptions, checkValue, oneOf, TARGET, type OptionRule } from '../../report/options'
-import { currentScope, declaringScope, patchingScope } from '../../scope/current'
+import { currentScope, declaringScope, describeBody, reachesOtherDescribes } from '../../scope/current'
 import { allOrNothing } from '../../scope/lifecycle'
 import type { Scope } from '../../scope/scope'
 import { ScopeKey } from '../../scope/scope-key'
@@ -129,7 +129,7 @@ function observe(invocation: Invocation): undefined {
 function commandAt(scope: Scope, target: object, key: string): DoubleCore {
   const existing = (target as Fields)[key]
   if (existing !== undefined) {
-    if (!coreOf(existing)) patchingScope(WHERE)
+    if (!coreOf(existing) && describeBody()) throw reachesOtherDescribes(WHERE)
     return doubleAt(scope, { verb: 'stub', target, key, spelling: spellingOf(target, 'whole') })
   }
   const name = memberName(target, key, spellingOf(target, 'whole'))
