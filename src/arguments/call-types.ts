@@ -214,8 +214,8 @@ export type RemainingOfPlain<Args extends unknown[], Given extends unknown[]> = 
   : Argument[] extends Given
     ? ArgumentPattern<Args>
     : [Given] extends [unknown[]]
-    ? OpenOrRefused<Args, Given>
-    : Given
+      ? OpenOrRefused<Args, Given>
+      : Given
 
 /** The parameters of the last signature. `Given` is `never` while the compiler types the calls that are nested in it. */
 export type Remaining<F, Given extends unknown[]> = [Given] extends [never]

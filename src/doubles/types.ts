@@ -3,7 +3,16 @@ import type { Callable, Opaque } from '../arguments/types'
 import type { AnyFunction } from '../host/values'
 import type { Restorable } from '../scope/disposal'
 import type { Answers, Expects, When } from './answers/rule-types'
-import type { AllCalls, Answer, AnyImplementation, IfAsync, Implementation, Leeway, Primary, Resolved } from './answers/value-types'
+import type {
+  AllCalls,
+  Answer,
+  AnyImplementation,
+  IfAsync,
+  Implementation,
+  Leeway,
+  Primary,
+  Resolved,
+} from './answers/value-types'
 
 export type { AnswerOptions, Answers, AnyExpectation, Expectation, Rule } from './answers/rule-types'
 

@@ -244,7 +244,11 @@ interface Plain {
 const plain = mock<Plain>()
 const three = stub<(user: { names: string[] }, b: 1, c: 2) => void>()
 three.when({ names: [matching((name) => name.trim() === '')] }, anyArgs)
-call(three, matching((user) => user.names.length > 0), anyArgs)
+call(
+  three,
+  matching((user) => user.names.length > 0),
+  anyArgs,
+)
 // @ts-expect-error an unknown field in an argument
 plain.save.when({ name: 'a', nmae: 'a' })
 // @ts-expect-error beside a matcher too

@@ -10,7 +10,16 @@ import type {
 import type { AnySignatureOf, Plain, Signature, SignatureList, SignatureOf } from '../../arguments/overloads'
 import type { ArgumentPattern, Callable, ClosedPattern } from '../../arguments/types'
 import type { AnyFunction } from '../../host/values'
-import type { AllCalls, AnyImplementation, CallbackArguments, IfAsync, Implementation, Leeway, Resolved, Traits } from './value-types'
+import type {
+  AllCalls,
+  AnyImplementation,
+  CallbackArguments,
+  IfAsync,
+  Implementation,
+  Leeway,
+  Resolved,
+  Traits,
+} from './value-types'
 
 export interface AnswerOptions {
   /** Answers only this many calls. */
@@ -82,18 +91,22 @@ type Started<F, K extends Kind, S extends Signature> = K extends 'rule' ? Rule<F
 type IsSame<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
 
 type Starter<F, K extends Kind, Whole = F> = F extends Callable
-  ? IsSame<F, AnyFunction> extends true ? Untyped<K> : IsSame<F, Whole> extends false
-    ? // One of a union, as from `stub(console, level)`. A union of overloaded generics could not be called.
-      (...args: ArgumentPattern<AnySignatureOf<F>['args']>) => Started<F, K, AllCalls<F>>
-    : Plain<F> extends infer S extends Signature
-      ? OneSignature<F, K, S>
-      : HasOneSignature<F> extends true
-        ? OneSignature<F, K, AllCalls<F>>
-        : EachOverload<F, K, SignatureList<F>>
+  ? IsSame<F, AnyFunction> extends true
+    ? Untyped<K>
+    : IsSame<F, Whole> extends false
+      ? // One of a union, as from `stub(console, level)`. A union of overloaded generics could not be called.
+        (...args: ArgumentPattern<AnySignatureOf<F>['args']>) => Started<F, K, AllCalls<F>>
+      : Plain<F> extends infer S extends Signature
+        ? OneSignature<F, K, S>
+        : HasOneSignature<F> extends true
+          ? OneSignature<F, K, AllCalls<F>>
+          : EachOverload<F, K, SignatureList<F>>
   : Untyped<K>
 
 /** The `when` and `expects` of every double are assignable to this, which is what lets a bare `Double` take them all. */
-type Untyped<K extends Kind> = (...args: Parameters<AnyFunction>) => Started<AnyFunction, K, AllCalls<AnyFunction>>
+type Untyped<K extends Kind> = (
+  ...args: Parameters<AnyFunction>
+) => Started<AnyFunction, K, AllCalls<AnyFunction>>
 
 interface OneSignature<F, K extends Kind, S extends Signature> {
   (...args: ClosedPattern<S['args']>): Started<F, K, S>
@@ -101,7 +114,10 @@ interface OneSignature<F, K extends Kind, S extends Signature> {
 }
 
 /** The signatures are tried in this order: every `Hinting`, then `Choosing`, then every `Exact`. */
-type EachOverload<F, K extends Kind, List, Last = unknown> = List extends [infer S extends Signature, ...infer Rest]
+type EachOverload<F, K extends Kind, List, Last = unknown> = List extends [
+  infer S extends Signature,
+  ...infer Rest,
+]
   ? Hinting<F, K, S> & EachOverload<F, K, Rest, Last & Exact<F, K, S>>
   : Choosing<F, K> & Last
 

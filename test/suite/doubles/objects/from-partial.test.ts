@@ -11,7 +11,11 @@ test('it is plain data, whose other members are undefined at any depth', () => {
   const customer = fromPartial<Customer>({ id: 'cus_1', address: { zip: '1' }, cards: [{ last4: '4242' }] })
 
   expect(customer).toStrictEqual({ id: 'cus_1', address: { zip: '1' }, cards: [{ last4: '4242' }] })
-  expect([customer.email, customer.address.city, customer.cards[0].brand]).toEqual([undefined, undefined, undefined])
+  expect([customer.email, customer.address.city, customer.cards[0].brand]).toEqual([
+    undefined,
+    undefined,
+    undefined,
+  ])
 })
 
 test('it is an answer like any other, for a list too', async () => {
