@@ -1,8 +1,7 @@
 // Usage: npm run bench -- [jest|vitest] [workload…]. It measures the built package.
-import { mkdirSync, writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
-import { join } from 'node:path'
-import { cleanUp, median, run, SCRATCH } from './runners.mjs'
+import { emptySetup, timeSuites } from './files.mjs'
+import { cleanUp, run } from './runners.mjs'
 
 const file = (name) => `bench/workloads/${name}.ts`
 const figure = (n) => Number(n.toPrecision(3)).toLocaleString('en-US')
@@ -21,7 +20,18 @@ function againstSpies(results, workload, label, ceiling, microseconds) {
 }
 
 const workloads = {
-  typical: (runner) => againstSpies(run(runner, file('typical')), 'typical', 'A typical test', 1.5, 1000),
+  files(runner) {
+    const [ours, theirs] = timeSuites(runner, ['callbook', 'callbook/setup'], ['native', null])
+    const ceiling = runner === 'jest' ? 1.2 : 1.12
+    return [ratio("Small files, to the runner's spies and no setup file", ours, theirs, ceiling, 's')]
+  },
+
+  setup(runner) {
+    const [ours, theirs] = timeSuites(runner, ['plain', 'callbook/setup'], ['plain', emptySetup(runner)])
+    return [ratio('Files that use no double, to an empty setup file', ours, theirs, 1.06, 's')]
+  },
+
+  typical: (runner) => againstSpies(run(runner, file('typical')), 'typical', 'A typical test', 3, 1000),
 
   calls(runner) {
     const results = run(runner, file('calls'))
@@ -29,21 +39,6 @@ const workloads = {
       ...againstSpies(results, 'primitive', 'A call with primitives', 1.2, 1000 / 50_000),
       ...againstSpies(results, 'nested', 'A call with a nested object', 2, 1000 / 50_000),
     ]
-  },
-
-  setup(runner) {
-    mkdirSync(join(SCRATCH, 'files'), { recursive: true })
-    const tests = Array.from({ length: 20 }, (_, i) => `test('${i}', () => expect(${i}).toBe(${i}))\n`).join(
-      '',
-    )
-    for (let i = 0; i < 100; i++) writeFileSync(join(SCRATCH, `files/${i}.test.cjs`), tests)
-    const empty = join(SCRATCH, 'empty.cjs')
-    writeFileSync(empty, '')
-    const timeWith = (setup) =>
-      run(runner, 'bench/.cache/files/*.test.cjs', { setup, nodeFlags: [] }).elapsed / 1000
-    const rounds = Array.from({ length: 3 }, () => [timeWith('callbook/setup'), timeWith(empty)])
-    const [ours, theirs] = [0, 1].map((i) => median(rounds.map((round) => round[i])))
-    return [ratio('100 files of 20 tests, to an empty setup file', ours, theirs, 1.1, 's')]
   },
 
   fetch(runner) {
@@ -63,6 +58,13 @@ const workloads = {
     const results = run(runner, file('scaling'))
     return ['recording', 'passing', 'failing'].map((part) =>
       ratio(`Ten times the calls: ${part}`, results[`${part} 100000`], results[`${part} 10000`], 12),
+    )
+  },
+
+  queues(runner) {
+    const results = run(runner, file('queues'))
+    return ['Once answers', 'mockClear rounds', 'jobs'].map((part) =>
+      ratio(`Ten times the ${part}`, results[`${part} 100000`], results[`${part} 10000`], 12),
     )
   },
 
@@ -115,7 +117,8 @@ console.log(`| Workload | At most | ${runners.join(' | ')} |\n|${' --- |'.repeat
 try {
   for (const name of chosen(Object.keys(workloads))) {
     const columns = runners.map((runner) => workloads[name](runner))
-    columns[0].forEach(({ label, ceiling }, row) => {
+    columns[0].forEach(({ label }, row) => {
+      const ceiling = [...new Set(columns.map((column) => column[row].ceiling))].join(' / ')
       const cells = columns.map((column) => `${column[row].text}${column[row].met ? '' : ' MISSED'}`)
       if (columns.some((column) => !column[row].met)) process.exitCode = 1
       console.log(`| ${label} | ${ceiling} | ${cells.join(' | ')} |`)

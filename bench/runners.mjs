@@ -20,7 +20,7 @@ export function run(runner, files, { setup = 'callbook/setup', env, nodeFlags = 
           rootDir: ROOT,
           roots: ['<rootDir>/bench'],
           testMatch: [`<rootDir>/${files}`],
-          setupFiles: [setup],
+          setupFiles: setup ? [setup] : [],
           transform: { '\\.ts$': ['ts-jest', { tsconfig: 'test/tsconfig.jest.json' }] },
           reporters: ['summary'],
         }
@@ -28,7 +28,7 @@ export function run(runner, files, { setup = 'callbook/setup', env, nodeFlags = 
           test: {
             root: ROOT,
             include: [files],
-            setupFiles: [setup],
+            setupFiles: setup ? [setup] : [],
             globals: true,
             maxWorkers: 1,
             execArgv: nodeFlags,
