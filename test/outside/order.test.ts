@@ -19,7 +19,7 @@ test.each(RUNNERS)(
 
 test.each(RUNNERS)('%s still sees an unhandled rejection after those searches', async (runner) => {
   const run = await runFixture(runner, [FIXTURE], { env: { DROP: '1' } })
-  expect(run.output).toContain('Error: outside any search')
+  expect(run.output).toMatch(/^\s*(Error: )?outside any search$/m)
 })
 
 test('everyOrder works with no runner, and lets the process end', async () => {

@@ -1,11 +1,11 @@
 import { inside } from '../../host/activity'
+import { inTransit } from '../../host/in-transit'
 import { realTimers } from '../../host/real-timers'
-import { shared } from '../../host/shared'
 import type { CallRecord } from '../../ledger/record'
 import { onEnd, type Scope } from '../../scope/scope'
 import { setUntilEnd, type Run } from '../run'
 import { PATIENCE, REAL_WORK, RealWork } from './real-work'
-import { ON_UNHANDLED } from './rejections'
+import { areReportedLate, ON_UNHANDLED } from './rejections'
 import type { Moment, Schedule } from './schedule'
 import { frozenClock, hasFrozenTimeout, isDriven, movesByItself, nextTimer, stopTicking } from './time'
 import { drainer, pause, turn } from './turns'
@@ -25,8 +25,6 @@ type Next = 'again' | 'wait' | 'done'
 export const MAX_STEPS = 10_000
 /** An endless chain of `setImmediate` must not keep the moments waiting. */
 const MAX_TURNS = 100
-
-const inTransit = shared('in-transit', () => ({ count: 0 }))
 
 /** Takes one run from step to step. Before each, it lets everything happen that needs no help. */
 export class Driver {
@@ -81,6 +79,7 @@ export class Driver {
       if (next === 'wait') await pause()
       else this.stall = undefined
     }
+    if (areReportedLate) await pause()
     if (this.mishap) throw this.mishap.error
   }
 

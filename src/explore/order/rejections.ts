@@ -11,6 +11,9 @@ export const ON_UNHANDLED = new ScopeKey<((reason: unknown) => void) | undefined
   (outer) => outer,
 )
 
+/** A browser tells of an unhandled rejection in a task of its own, which may come after our next one. */
+export const areReportedLate = !globalThis.process?.getBuiltinModule
+
 const watch = shared('rejection-watch', () => ({ users: 0, stop(): void {} }))
 
 /** Takes the unhandled rejections of runs away from the runner, until the function that it gives is called. */

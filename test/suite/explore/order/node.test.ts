@@ -9,6 +9,8 @@ import { everyOrder, stub, type OrderRun } from 'callbook'
 import { nextTurn } from '../../support'
 import { distinct, outcomesOf, remote, reportOf, sleep, twoWorkers } from './support'
 
+const inTransit = (globalThis as any)[Symbol.for('callbook')].get('in-transit')
+
 const aChoice = (run: OrderRun) => Promise.all([run.anyTime(), run.anyTime()])
 
 function block(milliseconds: number) {
@@ -97,7 +99,6 @@ describe('real work', () => {
   })
 
   test('a request in transit arrives before the next pick, even if it needs a timer', async () => {
-    const inTransit = (globalThis as any)[Symbol.for('callbook')].get('in-transit')
     const arrivals = await outcomesOf(async (run) => {
       let hasArrived = false
       inTransit.count++
@@ -107,6 +108,16 @@ describe('real work', () => {
     })
     expect(arrivals).toEqual([true, true])
   })
+
+  test('a request that never arrives is not waited for without end', async () => {
+    let started = 0
+    const { runs } = await everyOrder(async (run) => {
+      const stuck = Number(started++ === 0)
+      inTransit.count += stuck
+      await aChoice(run).finally(() => (inTransit.count -= stuck))
+    })
+    expect(runs).toBe(2)
+  }, 30_000)
 
   test('an endless chain of immediates does not keep the moments waiting', async () => {
     await everyOrder(async (run) => {
