@@ -1,3 +1,4 @@
+import { matchers } from './matchers/index'
 import { host } from './src/host/host'
 
 export { fileScope, scope } from './src/scope/block'
@@ -26,5 +27,6 @@ export * from './src/fakes/index'
 export type { CallbookMatchers } from './matchers/types'
 
 host.isImported = true
+host.matchers = matchers
 // With `injectGlobals: false`, this is the first moment at which Jest's hooks can be reached.
 host.finishInstall?.()

@@ -1,4 +1,6 @@
-import { defineConfig, type UserConfig } from 'tsdown'
+import { readFileSync } from 'node:fs'
+import { defineConfig, type Rolldown, type UserConfig } from 'tsdown'
+import ts from 'typescript'
 
 const entry = { index: 'index.ts', matchers: 'matchers/index.ts', http: 'src/http/index.ts' }
 
@@ -7,12 +9,55 @@ const BUILT_INS =
   'Array, ArrayBuffer, Boolean, Map, Math, Number, Object, Reflect, Set, String, Symbol, WeakMap, WeakSet'
 const takeBuiltIns = (names: string): string => `'use strict';\nconst { ${names} } = globalThis;`
 
-// With `automock: true`, Jest would mock the files that the setup entry requires, so this has to come ahead of them.
-// It holds for all that the entries require in turn, and a test's own call to mock one of them still wins.
+// With `automock: true`, Jest would mock the entries that a test imports. A test's own call to mock one still wins.
 const UNMOCK = `try {
-  const globals = require('@jest/globals');
-  for (const name of ${JSON.stringify([...Object.keys(entry), 'setup'])}) globals.jest.deepUnmock(\`./\${name}.cjs\`);
+  const { jest } = require('@jest/globals');
+  for (const name of ${JSON.stringify([...Object.keys(entry), 'setup'])}) jest.deepUnmock(\`./\${name}.cjs\`);
 } catch {}`
+
+/** Moves each CommonJS entry's code to a file of its own, which the entry runs through setup/compile-once.ts. */
+function compileOnce(): Rolldown.Plugin {
+  const names = [...Object.keys(entry), 'setup']
+  const redirect = (code: string): string =>
+    code.replace(new RegExp(`require\\("\\./(${names.join('|')})\\.cjs"\\)`, 'g'), 'require("./$1-code.cjs")')
+  return {
+    name: 'compile-once',
+    generateBundle(_options, bundle) {
+      const chunks = Object.values(bundle).filter(
+        (file) => file.type === 'chunk' && file.fileName.endsWith('.cjs'),
+      ) as Rolldown.OutputChunk[]
+      const source = readFileSync('setup/compile-once.ts', 'utf8').replace(/^export /gm, '')
+      const loader = ts
+        .transpile(source, { target: ts.ScriptTarget.ES2022, removeComments: true })
+        .replace('export {};', '')
+      for (const chunk of chunks) {
+        chunk.code = redirect(chunk.code)
+        if (!chunk.isEntry) continue
+        const file = `./${chunk.name}-code.cjs`
+        this.emitFile({ type: 'asset', fileName: file.slice(2), source: chunk.code })
+        chunk.code = [
+          `'use strict';`,
+          chunk.name === 'setup' ? UNMOCK : '',
+          loader,
+          'const loader = loaderFor(__dirname, require);',
+          `module.exports = loader?.isSandboxed ? loader.load('${file}') : require('${file}');`,
+        ].join('\n')
+      }
+    },
+  }
+}
+
+/** V8 stores a source with one wider character at two bytes for each, and is slower to read it. */
+const asciiOnly: Rolldown.Plugin = {
+  name: 'ascii-only',
+  renderChunk: (code, { fileName }) =>
+    fileName.endsWith('js')
+      ? code.replace(
+          /[\u0080-\uffff]/g,
+          (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+        )
+      : null,
+}
 
 const shared: UserConfig = {
   target: 'es2022',
@@ -20,10 +65,12 @@ const shared: UserConfig = {
   fixedExtension: true,
   dts: true,
   inputOptions: { makeAbsoluteExternalsRelative: false },
+  // The declarations keep them, and each test file would read through them.
+  outputOptions: (options, _format, { cjsDts }) => (cjsDts ? options : { ...options, comments: false }),
   logLevel: 'warn',
   checks: { pluginTimings: false, circularDependency: true },
   failOnWarn: true,
-  deps: { neverBundle: [/^node:/, '@jest/globals', /^vitest/, 'expect', './matchers.cjs'] },
+  deps: { neverBundle: [/^node:/, '@jest/globals', /^vitest/, 'expect'] },
 }
 
 export default defineConfig([
@@ -32,6 +79,7 @@ export default defineConfig([
     format: 'esm',
     // Vite 6 puts its own calls of `Object.defineProperty` above a module's first statement, so that name stays free.
     banner: { js: takeBuiltIns(BUILT_INS.replace('Object', 'Object: OwnObject')) },
+    plugins: [asciiOnly],
     define: { Object: 'OwnObject' },
     entry: { ...entry, setup: 'setup/entry-import.ts', adapters: 'setup/adapters.ts' },
   },
@@ -39,7 +87,7 @@ export default defineConfig([
     ...shared,
     format: 'cjs',
     banner: { js: takeBuiltIns(BUILT_INS) },
-    outputOptions: { intro: ({ name }) => (name === 'setup' ? UNMOCK : '') },
+    plugins: [asciiOnly, compileOnce()],
     entry: { ...entry, setup: 'setup/entry-require.ts' },
   },
 ])

@@ -3,13 +3,14 @@ import {
   installInJest,
   installInVitest,
   loadVitest,
-  matchers,
+  matchersFor,
   vitestWorker,
   type JestGlobals,
 } from './adapters'
 
 export type { CallbookMatchers } from '../matchers/types'
 
+const matchers = await matchersFor(import.meta.url)
 const vitest = vitestWorker() && (await loadVitest(await import('vitest')))
 
 // Jest gets here only through an ES module of the user's. Its `require` gives the globals that it has by then, where
@@ -25,11 +26,9 @@ const nodeModule = vitest ? undefined : ((await import(/* @vite-ignore */ NODE_M
  * install()
  */
 export function install(): void {
-  if (vitest) installInVitest(vitest)
+  if (vitest) installInVitest(vitest, matchers)
   else
-    installInJest(() => nodeModule!.createRequire(import.meta.url)('@jest/globals') as JestGlobals, {
-      matchers,
-    })
+    installInJest(() => nodeModule!.createRequire(import.meta.url)('@jest/globals') as JestGlobals, matchers)
 }
 
 // Vitest runs this file again for each test file, but not the files it imports, so the call has to be here.

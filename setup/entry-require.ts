@@ -1,6 +1,6 @@
-import type { matchers } from '../matchers/index'
+import { loaderFor } from './compile-once'
 import { installInJest, type JestGlobals } from './jest/install'
-import { lazyMatchers } from './jest/lazy-matchers'
+import { lazyMatchers } from './lazy-matchers'
 
 export type { CallbookMatchers } from '../matchers/types'
 
@@ -12,10 +12,10 @@ export type { CallbookMatchers } from '../matchers/types'
  * install()
  */
 export function install(): void {
-  /* eslint-disable @typescript-eslint/no-require-imports -- both must be fetched later than this file */
-  const loadMatchers = (): typeof matchers => require('./matchers.cjs').matchers
   // Jest answers each request with the globals it has by then.
-  installInJest(() => require('@jest/globals') as JestGlobals, lazyMatchers(loadMatchers))
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  const loadGlobals = (): JestGlobals => require('@jest/globals')
+  installInJest(loadGlobals, lazyMatchers(loaderFor(__dirname, require)))
 }
 
 install()

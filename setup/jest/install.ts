@@ -28,10 +28,7 @@ const TOO_LATE =
   "Import it at the top of the test file, or list 'callbook/setup' in setupFilesAfterEnv."
 
 /** `loadGlobals` asks `@jest/globals` anew. Each test file has its own realm, so once is once for each file. */
-export function installInJest(
-  loadGlobals: () => JestGlobals,
-  { matchers, load }: { matchers: object; load?: () => void },
-): void {
+export function installInJest(loadGlobals: () => JestGlobals, matchers: object): void {
   if (host.runner) return host.finishInstall?.()
   const jest = findJest(loadGlobals)
   const identity = { file: '', titles: [], occurrence: 0 }
@@ -61,13 +58,8 @@ export function installInJest(
     host.finishInstall = undefined
     // Jest sets the path after its globals.
     Object.defineProperty(identity, 'file', { get: () => expect.getState().testPath ?? '' })
-    // Jest refuses to load a file between two tests, which is where a concurrent one may be. And loading while a test
-    // has patched Node's built-ins could go wrong. So the matchers wait only in files where neither can happen.
-    const beforeTests = (hasConcurrentTests: boolean): void =>
-      void ((hasConcurrentTests || host.isImported) && load?.())
-    if (!circus) load?.()
     const abilities = circus
-      ? openScopesByCircus(circus, file, losses, beforeTests)
+      ? openScopesByCircus(circus, file, losses)
       : openScopesByHooks(framework, file, losses, () => expect.getState())
     Object.assign(runner, extendExpect(expect, matchers), abilities)
     waitingTesters.forEach(runner.addEqualityTester)

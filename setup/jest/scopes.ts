@@ -22,12 +22,7 @@ import { failsOnlyByUs, outcomeOf } from './verdicts'
 
 const UNTRUSTED = 'the tests of this file could not all be verified and kept apart'
 
-export function openScopesByCircus(
-  circus: Circus,
-  file: Scope,
-  losses: Losses,
-  beforeTests: (hasConcurrentTests: boolean) => void,
-): Abilities {
+export function openScopesByCircus(circus: Circus, file: Scope, losses: Losses): Abilities {
   const identities = new Map<CircusTest, Identity>()
   const occurrenceOf = occurrenceCounter()
   const bodies = describeBodies<CircusDescribe>(file, (block, onEnd) => {
@@ -78,7 +73,6 @@ export function openScopesByCircus(
     const missing = missingPart(circus.root)
     if (missing) losses.fail(`jest-circus's ${missing}`, UNTRUSTED)
     else prepare(circus.root, () => attempt)
-    beforeTests([...identities.keys()].some(({ concurrent }) => concurrent))
     return circus.mayRetry(circus.root) && circus.whenRunEnds(() => endScope(file))
   }
 

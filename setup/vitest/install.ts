@@ -1,4 +1,3 @@
-import { matchers } from '../../matchers/index'
 import { host } from '../../src/host/host'
 import { shared } from '../../src/host/shared'
 import { hasAsyncContext } from '../../src/scope/current'
@@ -48,7 +47,7 @@ const NOT_REINSTALLED =
   "In your setup file, call it: import { install } from 'callbook/setup'; install()"
 
 /** Installs once for each file. Without isolation, the realm and all our state outlive a file. */
-export function installInVitest(vitest: Vitest): void {
+export function installInVitest(vitest: Vitest, matchers: object): void {
   const { vi, expect } = vitest.main
   const path = expect.getState().testPath ?? ''
   const earlier = installed.file

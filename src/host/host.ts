@@ -67,6 +67,8 @@ export interface Host {
   }
   /** The main entry has been loaded. Until then we take no number from the runner's counter. */
   isImported?: boolean
+  /** Our matchers, once something has loaded them. */
+  matchers?: object
   /** Something has been declared, through any of the entries. */
   hasDeclared?: boolean
   ownOrder: number
