@@ -5,7 +5,8 @@ import { PAGES, read, snippetsOf } from './support/manual'
 import { node, ROOT, runFixture, RUNNERS, type Run } from './support/run'
 
 const FOLDER = 'test/outside/.cache/manual'
-const snippets = PAGES.flatMap(snippetsOf)
+// While writing a page, `PAGE=tutorial` runs the snippets of that page alone.
+const snippets = PAGES.filter((page) => page.includes(process.env.PAGE ?? '')).flatMap(snippetsOf)
 
 /** Places and ports vary, and the padding and line breaks around a place go with its length. */
 const normalise = (message: string) =>
@@ -16,10 +17,13 @@ const normalise = (message: string) =>
 
 describe('the snippets', () => {
   beforeAll(() => {
-    mkdirSync(join(ROOT, FOLDER), { recursive: true })
-    for (const { name, code } of snippets)
-      writeFileSync(join(ROOT, FOLDER, `${name}.test.ts`), `${code}export {}\n`)
-    const config = { extends: '../../../tsconfig.json', include: ['*.ts'], exclude: [] }
+    for (const { name, files } of snippets)
+      for (const [file, code] of Object.entries(files)) {
+        const path = join(ROOT, FOLDER, name, file)
+        mkdirSync(dirname(path), { recursive: true })
+        writeFileSync(path, code)
+      }
+    const config = { extends: '../../../tsconfig.json', include: ['**/*.ts'], exclude: [] }
     writeFileSync(join(ROOT, FOLDER, 'tsconfig.json'), JSON.stringify(config))
     return () => rmSync(join(ROOT, FOLDER), { recursive: true })
   })
@@ -33,9 +37,11 @@ describe('the snippets', () => {
 
   describe.each(RUNNERS)('under %s', (runner) => {
     let run: Run
-    beforeAll(async () => void (run = await runFixture(runner, [`${FOLDER}/*.test.ts`])))
+    const own = snippets.filter(({ runners }) => runners.includes(runner))
+    const paths = own.map(({ name }) => `${FOLDER}/${name}/${name}.test.ts`)
+    beforeAll(async () => void (run = await runFixture(runner, paths)))
 
-    test.each(snippets)('$name', ({ name, message }) => {
+    test.each(own)('$name', ({ name, message }) => {
       const tests = run.tests.filter(({ file }) => basename(file) === `${name}.test.ts`)
       expect(tests.length, run.output).toBeGreaterThan(0)
       const failures = tests.flatMap(({ messages }) => messages).join('\n')

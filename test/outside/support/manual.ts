@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { ROOT } from './run'
+import { ROOT, RUNNERS, type RunnerName } from './run'
 
 export const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
 
@@ -10,27 +10,69 @@ export function read(page: string): string {
 
 export interface Snippet {
   name: string
-  code: string
+  /** What to write into the snippet's own folder, by file name. */
+  files: Record<string, string>
+  /** The runners that run it as a test. A module has none: it is only compiled. */
+  runners: readonly RunnerName[]
   /** For a snippet that must fail: the message that the page shows for it. */
   message?: string
 }
 
+interface Block {
+  info: string
+  body: string
+  line: number
+}
+
+export function blocksOf(page: string): Block[] {
+  const text = read(page)
+  return [...text.matchAll(/^```(.*)\n([^]*?)^```$/gm)].map(({ 1: info, 2: body, index }) => ({
+    info,
+    body,
+    line: text.slice(0, index).split('\n').length,
+  }))
+}
+
+const moduleNameOf = ({ info, body }: Block) =>
+  info === 'ts' ? /^\/\/ file: (\S+\.ts)\n/.exec(body)?.[1] : undefined
+
+/** A page may show a module again, changed. A block gets the last version up to itself, or else the next. */
+function modulesFor(blocks: Block[], i: number): Record<string, string> {
+  const inRisingPrecedence = [...blocks.slice(i + 1).reverse(), ...blocks.slice(0, i + 1)]
+  return Object.fromEntries(
+    inRisingPrecedence.filter(moduleNameOf).map((block) => [moduleNameOf(block), block.body]),
+  )
+}
+
 /**
- * Each `ts` block is a test file. One marked `fails` must fail with the `text` block after it. A `text` block marked
- * `without="…"` is the message of the block before it, once that text is taken out.
+ * What a page's code blocks mean:
+ *
+ * - `ts` is a test file for both runners, and `ts jest` or `ts vitest` for that one only.
+ * - With `fails` among those words, it must fail with the `text` block after it.
+ * - `text without="…"` is the message of the block before it, once that text is taken out.
+ * - `ts` with `// file: name.ts` as its first line is a module, which the page's blocks can import as `./name`.
  */
 export function snippetsOf(page: string): Snippet[] {
-  const text = read(page)
-  const blocks = [...text.matchAll(/^```(.*)\n([^]*?)^```$/gm)]
-  return blocks.flatMap(({ 1: info, 2: body, index }, i) => {
-    const name = `${page.replace(/^docs\/|\.md$/g, '')}-${text.slice(0, index).split('\n').length}`
+  const blocks = blocksOf(page)
+  const mustFail = (block?: Block) => /^ts\b.* fails\b/.test(block?.info ?? '')
+  return blocks.flatMap((block, i): Snippet | [] => {
+    const { info, body, line } = block
+    const name = `${page.replace(/^docs\/|\.md$/g, '')}-${line}`
+    const modules = modulesFor(blocks, i)
+    const asTest = (source: Block, message?: string): Snippet => {
+      const named = RUNNERS.filter((runner) => source.info.split(' ').includes(runner))
+      const files = { ...modules, [`${name}.test.ts`]: `${source.body}export {}\n` }
+      return { name, files, runners: named.length > 0 ? named : RUNNERS, message }
+    }
+
+    if (moduleNameOf(block)) return { name, files: modules, runners: [] }
     const without = /^text without="(.*)"$/.exec(info)?.[1]
-    if (without) return { name, code: blocks[i - 1][2].replace(without, ''), message: body }
-    if (info === 'ts') return { name, code: body }
-    if (info === 'ts fails' && blocks[i + 1]?.[1] === 'text')
-      return { name, code: body, message: blocks[i + 1][2] }
-    if (['js', 'sh', 'json'].includes(info) || (info === 'text' && blocks[i - 1]?.[1] === 'ts fails'))
-      return []
+    if (without) return asTest({ ...blocks[i - 1], body: blocks[i - 1].body.replace(without, '') }, body)
+    if (/^ts( jest| vitest| fails)*$/.test(info)) {
+      if (!mustFail(block)) return asTest(block)
+      if (blocks[i + 1]?.info === 'text') return asTest(block, blocks[i + 1].body)
+    }
+    if (['js', 'sh', 'json'].includes(info) || (info === 'text' && mustFail(blocks[i - 1]))) return []
     throw new Error(`${name}: nothing checks this "${info}" block.`)
   })
 }
