@@ -1,12 +1,12 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import ts from 'typescript'
-import { PAGES, read, snippetsOf } from './support/manual'
+import { PAGES, quotesOf, read, snippetsOf } from './support/manual'
 import { node, ROOT, runFixture, RUNNERS, type Run } from './support/run'
 
 const FOLDER = 'test/outside/.cache/manual'
-// While writing a page, `PAGE=tutorial` runs the snippets of that page alone.
-const snippets = PAGES.filter((page) => page.includes(process.env.PAGE ?? '')).flatMap(snippetsOf)
+// While writing a page, `PAGE=tutorial` runs only the snippets of the pages that match.
+const snippets = PAGES.filter((page) => page.match(process.env.PAGE ?? '')).flatMap(snippetsOf)
 
 /** Places and ports vary, and the padding and line breaks around a place go with its length. */
 const normalise = (message: string) =>
@@ -66,6 +66,36 @@ test('the reference has every export and matcher', async () => {
   const reference = read('docs/reference.md')
   expect(names).toEqual(expect.arrayContaining(['stub', 'Double', 'install', 'useCassette', 'toChangeValue']))
   expect(names.filter((name) => !new RegExp(`^\\|[^|]*\`${name}\\b`, 'm').test(reference))).toEqual([])
+})
+
+test("the README's picture is what its script draws today", async () => {
+  const fresh = 'test/outside/.cache/failure.svg'
+  mkdirSync(join(ROOT, dirname(fresh)), { recursive: true })
+  expect(await node(['scripts/picture.mjs', fresh])).toMatchObject({ code: 0, output: '' })
+  expect(read(fresh)).toContain('Is an await missing')
+  expect(read('docs/failure.svg'), 'Run node scripts/picture.mjs').toBe(read(fresh))
+})
+
+describe('the troubleshooting page', () => {
+  const quotes = quotesOf('docs/troubleshooting.md')
+  // Each of these needs a config, or a version of the runner, of its own.
+  const onlyInBuild = /has no scope|earlier file|too late to add|as callbook knows it/
+
+  test.each(RUNNERS)('quotes what callbook prints under %s', async (runner) => {
+    const run = await runFixture(runner, ['test/outside/fixtures/manual/troubles.ts'])
+    const printed = [run.output, ...run.tests.flatMap(({ messages }) => messages)].join('\n')
+    const provoked = quotes.filter(({ text }) => !onlyInBuild.test(text))
+    expect(provoked.length).toBeGreaterThan(30)
+    expect(provoked.filter(({ pattern }) => !pattern.test(printed)).map(({ text }) => text)).toEqual([])
+  })
+
+  test('quotes the rest from the built package', () => {
+    const files = readdirSync(join(ROOT, 'dist')).filter((name) => /\.[cm]js$/.test(name))
+    const built = files.map((name) => read(`dist/${name}`)).join('\n')
+    const rest = quotes.filter(({ text }) => onlyInBuild.test(text))
+    expect(rest).toHaveLength(4)
+    expect(rest.filter(({ pattern }) => !pattern.test(built)).map(({ text }) => text)).toEqual([])
+  })
 })
 
 test('every link leads somewhere, and the README leads to every page', () => {

@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { ROOT, RUNNERS, type RunnerName } from './run'
 
-export const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)]
+const inDocs = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md'))
+export const PAGES = ['README.md', ...inDocs.map((name) => `docs/${name}`)]
 
 export function read(page: string): string {
   return readFileSync(join(ROOT, page), 'utf8')
@@ -24,7 +25,7 @@ interface Block {
   line: number
 }
 
-export function blocksOf(page: string): Block[] {
+function blocksOf(page: string): Block[] {
   const text = read(page)
   return [...text.matchAll(/^```(.*)\n([^]*?)^```$/gm)].map(({ 1: info, 2: body, index }) => ({
     info,
@@ -49,7 +50,6 @@ function modulesFor(blocks: Block[], i: number): Record<string, string> {
  *
  * - `ts` is a test file for both runners, and `ts jest` or `ts vitest` for that one only.
  * - With `fails` among those words, it must fail with the `text` block after it.
- * - `text without="…"` is the message of the block before it, once that text is taken out.
  * - `ts` with `// file: name.ts` as its first line is a module, which the page's blocks can import as `./name`.
  */
 export function snippetsOf(page: string): Snippet[] {
@@ -59,20 +59,26 @@ export function snippetsOf(page: string): Snippet[] {
     const { info, body, line } = block
     const name = `${page.replace(/^docs\/|\.md$/g, '')}-${line}`
     const modules = modulesFor(blocks, i)
-    const asTest = (source: Block, message?: string): Snippet => {
-      const named = RUNNERS.filter((runner) => source.info.split(' ').includes(runner))
-      const files = { ...modules, [`${name}.test.ts`]: `${source.body}export {}\n` }
+    const asTest = (message?: string): Snippet => {
+      const named = RUNNERS.filter((runner) => info.split(' ').includes(runner))
+      const files = { ...modules, [`${name}.test.ts`]: `${body}export {}\n` }
       return { name, files, runners: named.length > 0 ? named : RUNNERS, message }
     }
 
     if (moduleNameOf(block)) return { name, files: modules, runners: [] }
-    const without = /^text without="(.*)"$/.exec(info)?.[1]
-    if (without) return asTest({ ...blocks[i - 1], body: blocks[i - 1].body.replace(without, '') }, body)
     if (/^ts( jest| vitest| fails)*$/.test(info)) {
-      if (!mustFail(block)) return asTest(block)
-      if (blocks[i + 1]?.info === 'text') return asTest(block, blocks[i + 1].body)
+      if (!mustFail(block)) return asTest()
+      if (blocks[i + 1]?.info === 'text') return asTest(blocks[i + 1].body)
     }
     if (['js', 'sh', 'json'].includes(info) || (info === 'text' && mustFail(blocks[i - 1]))) return []
     throw new Error(`${name}: nothing checks this "${info}" block.`)
   })
+}
+
+/** The messages that a page quotes, each as code that is a whole heading or a whole `>` line. `…` stands for any text. */
+export function quotesOf(page: string): { text: string; pattern: RegExp }[] {
+  return [...read(page).matchAll(/^(?:###|>) `(.*)`$/gm)].map(([, text]) => ({
+    text,
+    pattern: new RegExp(text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&').replaceAll('…', '.+')),
+  }))
 }
