@@ -33,20 +33,34 @@ export interface AnswerOptions {
 export type LimitOptions = Omit<AnswerOptions, 'delay'>
 
 /** The value may be left out where `undefined` would do. */
-type ValueThenOptions<Value, Given, Options> = undefined extends Value
-  ? [value?: Value | Given, options?: Options]
-  : [value: Value | Given, options?: Options]
+type ValueThenOptions<Value, Options> = undefined extends Value
+  ? [value?: Value, options?: Options]
+  : [value: Value, options?: Options]
+
+/**
+ * The same for an answer that needs `Leeway`. Inferring it as `Given` lets it have further fields. Where there is no leeway,
+ * the options are required, so that a wrong value alone gets one error and not two.
+ */
+type GivenThenOptions<S, Value, Given, Options> = [Leeway<S, Value>] extends [never]
+  ? [value: Value, options: Options]
+  : unknown extends Leeway<S, Value>
+    ? [value?: Value | Given, options?: Options]
+    : [value: Value | Given, options?: Options]
 
 /** Each returns what it was called on. Limited answers go first, oldest first; then the newest unlimited one. */
 export interface Answers<S extends Signature> {
   /** @example stub(geo, 'taxRate').returns(0.06) */
   returns<Given extends Leeway<S, S['result']> = never>(
-    ...args: ValueThenOptions<S['result'], Given, LimitOptions>
+    ...args: GivenThenOptions<S, S['result'], Given, LimitOptions>
   ): this
+  /** @example stub(geo, 'taxRate').returns(0.06) */
+  returns(...args: ValueThenOptions<S['result'], LimitOptions>): this
   /** @example stub(api, 'load').resolves(user, { delay: 100 }) */
   resolves<Given extends Leeway<S, Resolved<S['result']>> = never>(
-    ...args: ValueThenOptions<Resolved<S['result']>, Given, AnswerOptions>
+    ...args: GivenThenOptions<S, Resolved<S['result']>, Given, AnswerOptions>
   ): this
+  /** @example stub(api, 'load').resolves(user, { delay: 100 }) */
+  resolves(...args: ValueThenOptions<Resolved<S['result']>, AnswerOptions>): this
   /** @example stub(disk, 'write').throws(new Error('full'), { onCall: 2 }) */
   throws(error: unknown, options?: LimitOptions): this
   /** @example stub(api, 'load').rejects(new Error('down'), { times: 2 }).resolves(user) */
