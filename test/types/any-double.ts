@@ -15,7 +15,7 @@ import {
 import { stubRequest } from 'callbook/http'
 import { typeOf } from './assert'
 
-class Client {
+export class Client {
   private constructor() {}
 }
 declare const api: {
@@ -29,32 +29,33 @@ declare const api: {
   Client: typeof Client
 }
 
-let double: Double
-double = spy(api, 'rate')
-double = spy(api, 'load')
-double = spy(api, 'fail')
-double = spy(api, 'read')
-double = spy(api, 'first')
-double = spy(api, 'Url')
-double = spy(api, 'Client')
-double = spy(api, 'limit', 'get')
-double = spy(api, 'limit', 'set')
-double = spy(api, 'rate').mockReturnValue(1)
-double = spy(console, 'error').mockImplementation(() => {})
-double = spy(fs, 'readFileSync')
-double = spy(globalThis, 'fetch')
-double = spy(globalThis, 'setTimeout')
-double = spy(globalThis, 'Date')
-double = spy(process, 'exit')
-double = spy(process, 'on')
-double = spy(document, 'createElement')
-double = mock<Storage>().getItem
-double = eventBus<{ placed: string }>().publish
-double = stubRequest('GET', '/')
-double = stub()
+declare function keep(double: Double): void
+keep(spy(api, 'rate'))
+keep(spy(api, 'load'))
+keep(spy(api, 'fail'))
+keep(spy(api, 'read'))
+keep(spy(api, 'first'))
+keep(spy(api, 'Url'))
+keep(spy(api, 'Client'))
+keep(spy(api, 'limit', 'get'))
+keep(spy(api, 'limit', 'set'))
+keep(spy(api, 'rate').mockReturnValue(1))
+keep(spy(console, 'error').mockImplementation(() => {}))
+keep(spy(fs, 'readFileSync'))
+keep(spy(globalThis, 'fetch'))
+keep(spy(globalThis, 'setTimeout'))
+keep(spy(globalThis, 'Date'))
+keep(spy(process, 'exit'))
+keep(spy(process, 'on'))
+keep(spy(document, 'createElement'))
+keep(mock<Storage>().getItem)
+keep(eventBus<{ placed: string }>().publish)
+keep(stubRequest('GET', '/'))
+keep(stub())
 // @ts-expect-error a function is no double
-double = api.rate
+keep(api.rate)
 
+const double: Double = spy(api, 'rate')
 double.when(1, 'a', anyArgs).returns(1).resolves('a').rejects(new Error())
 double
   .mockImplementation((a, b) => a + b)
@@ -83,7 +84,7 @@ export function readAs<Path extends string>(path: Path) {
   spy(fs, 'readFileSync').when(path, same<'utf8'>('utf8')).returns('text')
 }
 for (const level of ['log', 'warn', 'table'] as const) {
-  double = stub(console, level)
+  keep(stub(console, level))
   stub(console, level).when(anyArgs).returns()
 }
 const narrower: Mock<Pick<Storage, 'getItem'>> = mock<Storage>()
