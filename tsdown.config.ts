@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import { relative } from 'node:path'
 import { defineConfig, type Rolldown, type UserConfig } from 'tsdown'
 import ts from 'typescript'
 
@@ -59,6 +60,18 @@ const asciiOnly: Rolldown.Plugin = {
       : null,
 }
 
+/** Each file that a runner has to find and read costs each test file, so there are two: what the setup line needs, and the rest. */
+const CHUNKS: Rolldown.OutputOptions['codeSplitting'] = {
+  groups: [
+    { name: 'hooks', test: /setup[\\/](jest|vitest)[\\/]install|setup[\\/](esm|lazy)-matchers/, priority: 2 },
+    { name: 'library', test: /matchers[\\/]index|src[\\/](?!http)/, priority: 1 },
+  ].map(({ name, test, priority }) => ({
+    name,
+    priority,
+    test: (id: string) => !id.endsWith('.d.ts') && test.test(relative('.', id)),
+  })),
+}
+
 const shared: UserConfig = {
   target: 'es2022',
   platform: 'neutral',
@@ -66,7 +79,8 @@ const shared: UserConfig = {
   dts: true,
   inputOptions: { makeAbsoluteExternalsRelative: false },
   // The declarations keep them, and each test file would read through them.
-  outputOptions: (options, _format, { cjsDts }) => (cjsDts ? options : { ...options, comments: false }),
+  outputOptions: (options, _format, { cjsDts }) =>
+    cjsDts ? options : { ...options, comments: false, codeSplitting: CHUNKS },
   logLevel: 'warn',
   checks: { pluginTimings: false, circularDependency: true },
   failOnWarn: true,
@@ -81,7 +95,7 @@ export default defineConfig([
     banner: { js: takeBuiltIns(BUILT_INS.replace('Object', 'Object: OwnObject')) },
     plugins: [asciiOnly],
     define: { Object: 'OwnObject' },
-    entry: { ...entry, setup: 'setup/entry-import.ts', adapters: 'setup/adapters.ts' },
+    entry: { ...entry, setup: 'setup/entry-import.ts' },
   },
   {
     ...shared,

@@ -1,12 +1,8 @@
 import type Module from 'node:module'
-import {
-  installInJest,
-  installInVitest,
-  loadVitest,
-  matchersFor,
-  vitestWorker,
-  type JestGlobals,
-} from './adapters'
+import { matchersFor } from './esm-matchers'
+import { installInJest, type JestGlobals } from './jest/install'
+import { installInVitest, loadVitest } from './vitest/install'
+import { vitestWorker } from './vitest/tasks'
 
 export type { CallbookMatchers } from '../matchers/types'
 

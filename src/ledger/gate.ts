@@ -41,10 +41,10 @@ export function selectFunctions(functions: Iterable<AnyFunction>): Subjects {
 }
 
 /** Throws unless this test's ledger has all that the selected doubles have to tell. */
-export function checkReadable(where: string, selection: Subjects): void {
+export function checkReadable(where: string | (() => string), selection: Subjects): void {
   const scope = unsharedScope('The ledger')
   const refuse = (callee: Callee, absence: Absence): never => {
-    throw misuse(cannotJudge(where, callee.name(), absence))
+    throw misuse(cannotJudge(typeof where === 'string' ? where : where(), callee.name(), absence))
   }
   reads.noted?.push(selection)
   for (const subject of selection.named) {

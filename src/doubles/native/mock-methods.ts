@@ -1,9 +1,10 @@
-import { outside } from '../../host/activity'
+import { activity, inside, outside } from '../../host/activity'
 import { host } from '../../host/host'
 import { isThenable, type AnyFunction } from '../../host/values'
 import { clearCalls, ledgerOf, usageOf } from '../../ledger/ledger'
 import { createRecord } from '../../ledger/record'
 import { checkValue, FUNCTION, TEXT } from '../../report/options'
+import { callers } from '../../report/site'
 import { currentScope, declaringScope } from '../../scope/current'
 import type { Scope } from '../../scope/scope'
 import { answerMethods } from '../answers/answer-methods'
@@ -55,6 +56,8 @@ function reset(double: DoubleCore, what: string): void {
   clear(double, behaviour.scope)
 }
 
+const JEST_MATCHERS = /[/\\]expect[/\\]build[/\\]/
+
 function returnThis(this: unknown): unknown {
   return this
 }
@@ -62,7 +65,11 @@ function returnThis(this: unknown): unknown {
 /** The methods of the runners' own mocks, so that a suite can move over one `spyOn` at a time. */
 export const familiarMethods: Record<string, AnyFunction> = {
   getMockName() {
-    return doubleOf(this, 'getMockName').name()
+    const double = doubleOf(this, 'getMockName')
+    // Jest's matchers always ask, and need it only to fail. Reading a name from the source would load its source map.
+    const isForMatcher =
+      host.runner?.name === 'Jest' && JEST_MATCHERS.test(callers(1, activity.entry!)[0]?.file ?? '')
+    return isForMatcher ? { toString: () => inside(rename, () => double.name()) } : double.name()
   },
   mockName(name: string) {
     return rename(this, 'mockName', name)

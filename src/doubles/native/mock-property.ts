@@ -76,7 +76,7 @@ export const COLUMNS = {
 function createProperty(double: DoubleCore): MockProperty {
   const column = (read: Read): unknown[] => {
     if (property.frozen) return property.frozen.column(read)
-    checkReadable(`${double.name()}.mock`, selectFunctions([double.fn]))
+    checkReadable(() => `${double.name()}.mock`, selectFunctions([double.fn]))
     const scope = currentScope()
     return scope ? viewIn(scope, double).column(read) : []
   }
