@@ -16,6 +16,7 @@ import {
 import { ledgerOf } from '../ledger/ledger'
 import { isForeignMock } from '../ledger/record'
 import { applyPatch, holding, type Patch } from '../patch/patch'
+import { takeOffRevived } from '../patch/revivals'
 import { memberName, type Spelling } from '../patch/target-name'
 import { unpatchable } from '../patch/unpatchable'
 import { misuse } from '../report/errors'
@@ -42,6 +43,7 @@ export interface Member {
 /** The double at a member: the one that is there, or a new one patched in. The caller undoes `scope` if it throws. */
 export function doubleAt(scope: Scope, given: Member): DoubleCore {
   const member = { ...given, target: ownerOfStatics(given.target, given.key) }
+  takeOffRevived(member.target, member.key)
   if (isCopiedToInstances(member))
     return answerFor(scope, (member.target as Fields)[member.key] as NativeMock, {
       holder: member.target,

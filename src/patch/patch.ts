@@ -10,6 +10,7 @@ import { syncIfBuiltin } from './builtin-modules'
 import { holdsSame, type Descriptor } from './descriptors'
 import { yieldToFakeTimers } from './fake-timers'
 import { watchSpy } from './foreign-spies'
+import { mayRevive, takeOffRevived, watchForRevival, type Property } from './revivals'
 import { noticeWithdrawals, retire, type Layer, type Owner } from './withdrawals'
 
 /** One change to one property. Changes to the same property stack, and can be taken back in any order. */
@@ -115,6 +116,7 @@ export function applyPatch(scope: Scope, patch: Patch): void {
 
 function lay(owner: Holder, patch: Patch): void {
   const { target, key } = patch
+  takeOffRevived(target, key)
   noticeWithdrawals(target, key, layersOn(target, key))
   patch.beneath = Object.getOwnPropertyDescriptor(target, key)
   patch.suspended = false
@@ -176,9 +178,21 @@ function setSuspended(patch: Patch, suspended: boolean): void {
       if (patch === top) patch.beneath = Object.getOwnPropertyDescriptor(target, key)
       return
     }
+    if (suspended && mayRevive(target, key, ours))
+      watchForRevival(patch.vigil!.owner.scope, propertyAt(target, key), ours, descriptor)
     writeProperty(target, key, descriptor)
     if (suspended && stack.every((layer) => layer.suspended)) patch.afterRestore?.()
   })
+}
+
+function propertyAt(target: object, key: PropertyKey): Property {
+  return {
+    target,
+    key,
+    isWanted: (held) =>
+      layersOn(target, key).some((layer) => !layer.suspended && holdsSame(held, layer.change(layer.beneath))),
+    write: (descriptor) => writeProperty(target, key, descriptor),
+  }
 }
 
 function restoring(patch: Patch, write: () => void): void {

@@ -4,9 +4,10 @@ import { checkValue, KEY, TARGET } from '../report/options'
 import { findDescriptor, isPlainObject, type Fields } from '../host/values'
 import { currentScope, describeBody, patchingScope, sequential } from '../scope/current'
 import { DISPOSE, type Restorable } from '../scope/disposal'
+import { environmentAtStart } from '../scope/environment'
 import { allOrNothing } from '../scope/lifecycle'
-import { applyPatch, holding, removePatch, suspendPatch, type Patch } from './patch'
-import { onEnd, type Scope } from '../scope/scope'
+import { applyPatch, holding, removePatch, suspendPatch, writeProperty, type Patch } from './patch'
+import { chainOf, onEnd, type Scope } from '../scope/scope'
 import { memberName, spellingOf } from './target-name'
 import { checkTimeZone, realEnvironment } from './time-zone'
 import { unpatchable } from './unpatchable'
@@ -98,10 +99,19 @@ function setVariables(where: string, variables: Record<string, unknown>): Restor
   const real = zone && realEnvironment()
   if (real && real !== target) patches.push({ ...zone, target: real })
   allOrNothing(scope, () => {
+    onEnd(scope, () => cleanCopy(scope, target, variables))
     patches.forEach((patch) => hold(scope, patch))
     if (zone) checkTimeZone(where, variables.TZ as string | undefined)
   })
   return handleFor(scope, patches)
+}
+
+/** A suite that saves `{ ...process.env }` and assigns it back has copied our variables along with the rest. */
+function cleanCopy(scope: Scope, original: object, variables: Record<string, unknown>): void {
+  const copy = globalThis.process?.env
+  if (!copy || copy === original || chainOf(scope).some((link) => environmentAtStart(link, copy))) return
+  for (const [key, value] of Object.entries(variables))
+    if (copy[key] === value) writeProperty(copy, key, Object.getOwnPropertyDescriptor(original, key))
 }
 
 function hold(scope: Scope, patch: Patch): void {
