@@ -88,6 +88,12 @@ function hasChanged(before: Reading, after: Reading): boolean {
       `${WHERE}: part of the value is hidden, since it has ${unreadable}. Read the part that should change, and spread an iterator into an array.`,
     )
   }
+  const sealed = looksChanged ? undefined : [...before.sealed].find((part) => after.sealed.has(part))
+  if (sealed) {
+    throw misuse(
+      `${WHERE}: no change shows, but ${print(sealed)} has hidden state, which may have changed. Read the part that should change.`,
+    )
+  }
   if (unreadable || !equals(observe(before.value).held, before.held)) return looksChanged
   // The first is still as it was, so the real objects can be compared. Custom testers know only those, and have the last word.
   if (!equals(after.value, before.value)) return true

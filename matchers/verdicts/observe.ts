@@ -1,6 +1,7 @@
 import { bytesOf, withBytes } from '../../src/arguments/copy/bytes'
 import { readField, Threw } from '../../src/arguments/equality'
 import { isIterator } from '../../src/arguments/hidden-contents'
+import { usesPrivateMember } from '../../src/arguments/private-state'
 import { invisibly } from '../../src/host/activity'
 import {
   enumerableKeys,
@@ -23,12 +24,15 @@ export interface Observation {
   readonly held: unknown
   /** A part that cannot be read, and may have changed unseen. */
   readonly unreadable: string | undefined
+  /** The objects in it that have state of which nothing shows. */
+  readonly sealed: ReadonlySet<object>
 }
 
 /** Unlike an argument's snapshot this may run the user's code, so it sees through proxies, getters and iterables. */
 export function observe(root: unknown): Observation {
   const seen = new Map<unknown, unknown>()
   let unreadable: string | undefined
+  const sealed = new Set<object>()
   let getters = 0
 
   function copyOf(value: unknown, depth: number): unknown {
@@ -43,6 +47,7 @@ export function observe(root: unknown): Observation {
     if (tag === 'Date') return new Date(Number(value))
     if (tag === 'URL' || tag === 'RegExp') return String(value)
 
+    if (isSealed(value)) sealed.add(value)
     const deeper = (item: unknown): unknown => copyOf(item, depth + 1)
     const copy = (Array.isArray(value) ? new Array(value.length) : {}) as Fields
     seen.set(value, copy)
@@ -60,7 +65,15 @@ export function observe(root: unknown): Observation {
   }
 
   const held = invisibly(() => copyOf(root, 0))
-  return { held, unreadable }
+  return { held, unreadable, sealed }
+}
+
+function isSealed(value: object): boolean {
+  if (/^Weak(Map|Set)$/.test(tagOf(value))) return true
+  if (tagOf(value) !== 'Object' || isPlainObject(value) || isMockObject(value) || Symbol.iterator in value)
+    return false
+  const classes = lineage(value).map((owner) => Object.getOwnPropertyDescriptor(owner, 'constructor')?.value)
+  return classes.some(usesPrivateMember) && gettersOf(value).length === 0
 }
 
 /** Those of its class, which may be the only view of private state. A mock's class never runs. */

@@ -1,3 +1,4 @@
+import { invisibly } from '../host/activity'
 import {
   enumerableKeys,
   isAsymmetric,
@@ -12,6 +13,7 @@ import { print, printKey } from '../report/print'
 import { count, paint } from '../report/text'
 import { equals, readField, Threw } from './equality'
 import { isIterator } from './hidden-contents'
+import { differingGetter } from './private-state'
 
 const MAX_DEPTH = 12
 
@@ -26,6 +28,8 @@ function fieldsToCompare(
     const { sample, inverse } = expected as Fields
     return isPlainObject(sample) && !inverse ? { keys: enumerableKeys(sample), wanted: sample } : undefined
   }
+  const getter = invisibly(() => differingGetter(actual, expected))
+  if (getter !== undefined) return { keys: [getter], wanted: expected }
   const tag = tagOf(expected)
   if (tag === 'Uint8Array' && tagOf(actual) === tag) {
     const index = commonPrefix(actual as unknown as Uint8Array, expected as unknown as Uint8Array)

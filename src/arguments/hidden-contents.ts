@@ -2,6 +2,7 @@ import { builtin } from '../host/builtin'
 import type { Tester } from '../host/host'
 import { findDescriptor, isAsymmetric, isObject, tagOf } from '../host/values'
 import { bytesOf, sameBytes } from './copy/bytes'
+import { differingGetter } from './private-state'
 
 // The runners compare by properties, so all values that keep their contents out of sight would equal each other.
 
@@ -27,6 +28,7 @@ export const hiddenContents: Tester = (actual, expected) => {
     return undefined
   if (actual === expected) return true
   if (isIterator(actual) || isIterator(expected)) return false
+  if (differingGetter(actual, expected) !== undefined) return false
   const tag = tagOf(actual)
   if (tag === 'Object' || tag !== tagOf(expected)) return undefined
   if (BY_IDENTITY.includes(tag)) return false

@@ -1,3 +1,4 @@
+import { usesPrivateMember } from '../arguments/private-state'
 import { inside, invisibly } from '../host/activity'
 import { isNativeMock } from '../host/native-mock'
 import { findDescriptor, isClass, lineage, type AnyFunction } from '../host/values'
@@ -10,9 +11,6 @@ import type { DoubleSpec } from './create'
 import { doubleMethods, isOwnName } from './double-methods'
 import { CUSTOM_PROMISIFY, promiseFormOf } from './promisify'
 import { ScopedProperties } from './scoped-properties'
-
-// As written, and as compilers rewrite them.
-const USES_PRIVATE_MEMBER = /\.#\w|PrivateField|_private_|__private|assertClassBrand/
 
 /**
  * The handler of the proxy that users get for a double. Its name, length and statics are those of the function that
@@ -78,7 +76,7 @@ export class Imitation implements ProxyHandler<AnyFunction> {
     const double = this.double()
     const { model } = this.spec
     if (key === CUSTOM_PROMISIFY) return promiseFormOf(double, method)
-    if (!USES_PRIVATE_MEMBER.test(Function.prototype.toString.call(method)) || isClass(method)) return method
+    if (!usesPrivateMember(method) || isClass(method)) return method
     return new Proxy(method, {
       apply: (_, self, args) => Reflect.apply(method, self === double.fn ? model : self, args),
     })

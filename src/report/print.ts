@@ -74,6 +74,7 @@ function printReference(value: Fields, printer: Printer): string {
   if (tag === 'RegExp') return String(value)
   if (tag === 'URL' || tag === 'URLSearchParams') return `${tag}(${String(value)})`
   if (tag === 'Request') return `Request(${value.method} ${value.url})`
+  if (tag === 'Response') return `Response(${value.status})`
   if (tag === 'Error' || tag === 'DOMException') return `${value.name}(${printAt(value.message, printer)})`
   // Async hooks put their own symbols on promises, and a signal's fields are private.
   if (tag === 'Promise' || tag === 'AbortSignal') return tag

@@ -244,3 +244,37 @@ test("a short line shows a command's input before its functions", () => {
   }
   expect(failureOf(() => mock<any>('s3').send(new PutCommand())).split('\n')[0]).toContain('report.csv')
 })
+
+describe('an instance that has only private fields', () => {
+  class Money {
+    #cents: number
+    constructor(cents: number) {
+      this.#cents = cents
+    }
+    get negated() {
+      return new Money(-this.#cents)
+    }
+    get rate() {
+      throw new Error('not loaded')
+    }
+    get cents() {
+      return this.#cents
+    }
+  }
+
+  test('is compared by its getters', () => {
+    expect(matches(new Money(1), new Money(1))).toBe(true)
+    expect(matches(new Money(1), new Money(2))).toBe(false)
+    expect(matches(partial({ price: new Money(1) }), { price: new Money(2) })).toBe(false)
+    expect(matches(new DOMException('a', 'AbortError'), new DOMException('a', 'TimeoutError'))).toBe(false)
+  })
+
+  test('has the getter named in a near miss', () => {
+    const message = failureOf(() => {
+      const charge = stub('charge')
+      charge.expects(new Money(1))
+      charge(new Money(2))
+    })
+    expect(message).toContain('Argument 1 differs at cents: expected 1, received 2.')
+  })
+})

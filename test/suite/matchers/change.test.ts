@@ -177,3 +177,23 @@ describe('toChangeValue sees hidden state, or throws', () => {
     expect(() => expect(() => {}).not.toChangeValue(() => new Day())).toThrow('without end')
   })
 })
+
+describe('toChangeValue with hidden state inside the value', () => {
+  class Counter {
+    name = 'visits'
+    #count = 0
+    add() {
+      return ++this.#count
+    }
+  }
+
+  test.each([
+    ['private fields beside public ones', () => new Counter()],
+    ['a nested instance', () => ({ counter: new Counter() })],
+    ['a WeakMap', () => ({ cache: new WeakMap() })],
+  ])('does not say that nothing changed: %s', (_name, make) => {
+    const store = make()
+    expect(failureOf(() => expect(() => {}).not.toChangeValue(() => store))).toContain('has hidden state')
+    expect(() => Object.assign(store, { extra: 1 })).toChangeValue(() => store)
+  })
+})
