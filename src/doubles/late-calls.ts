@@ -1,5 +1,7 @@
 import { noteLateCall } from '../ledger/gate'
+import { ledgerOf } from '../ledger/ledger'
 import { warn } from '../report/errors'
+import { PARTS } from '../patch/descriptors'
 import { printCall } from '../report/print'
 import { here, locate } from '../report/site'
 import { at } from '../report/text'
@@ -7,7 +9,7 @@ import { currentScope } from '../scope/current'
 import { violation } from '../scope/problems'
 import { chainOf, describeScope, type Scope } from '../scope/scope'
 import { defineSetting, STRICTNESS, type Strictness } from '../scope/settings'
-import type { DoubleCore } from './behaviour'
+import { behaviourIn, coreOf, type DoubleCore } from './behaviour'
 
 export const LATE_CALLS = defineSetting<Strictness>('lateCalls', STRICTNESS)
 
@@ -18,17 +20,32 @@ function strictness(ended: Scope, running: Scope | undefined): Strictness {
   return (own !== inherited ? own : (LATE_CALLS.in(running) ?? own)) ?? 'warn'
 }
 
+/** The double that is now where this one was. Code that has kept the old one goes past it. */
+function successorOf(double: DoubleCore): DoubleCore | undefined {
+  const patch = double.placement?.patch
+  if (!patch) return undefined
+  const [was, now] = [patch.change(undefined), Object.getOwnPropertyDescriptor(patch.target, patch.key)]
+  const successor = coreOf(now?.[PARTS.find((part) => was?.[part] === double.fn)!])
+  return successor === double ? undefined : successor
+}
+
 export function reportLateCall(double: DoubleCore, ended: Scope, args: readonly unknown[]): void {
   // Concurrent tests may share the double, and it is late only for the one that has ended.
   if (double.home.closed && !double.placement?.holders.size) noteLateCall(double, ended)
   const running = chainOf(currentScope()).find((scope) => !scope.closed)
   const level = strictness(ended, running)
-  const fails = level === 'fail' && running !== undefined
+  const successor = running && successorOf(double)
+  if (successor) ledgerOf(running).absent.set(successor, { why: 'superseded', scope: ended })
+  // An expectation reads no ledger, and would be verified without this call.
+  const evadesExpectation = successor && behaviourIn(running, successor)?.expectations.length
+  const fails = running !== undefined && (level === 'fail' || Boolean(evadesExpectation))
   if (level === 'ignore' || (double.warnedLate && !fails)) return
   double.warnedLate = true
   const message =
     `${printCall(double.name(), args)} was called${at(locate(here(8)))} after ${describeScope(ended)}, which made the double, had ended.\n` +
-    'Await the work that was started there, or stop it before the end. The call is in no ledger.'
+    (successor
+      ? "The code has kept that double, so this test's does not see the call. Make the object that keeps it anew in each test."
+      : 'Await the work that was started there, or stop it before the end. The call is in no ledger.')
   if (fails) throw violation(running, { message })
   warn(message)
 }

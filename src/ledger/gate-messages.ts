@@ -23,6 +23,18 @@ function explain(name: string, absence: Absence): string {
   }
   if (why === 'beside')
     return `${name} belongs to ${place}, which runs beside this test, and its calls are recorded there.\nMake one in this test, or share it from beforeAll.`
+  if (why === 'superseded') {
+    return (
+      `The code has kept the ${name} that it found in ${place}, and has called that one instead of this test's.\n` +
+      'Make the object that keeps it anew in each test, or make the double once, in beforeAll.'
+    )
+  }
+  if (why === 'outer') {
+    return (
+      `${name} was called by work that ${place} had started, such as a server. That cannot be traced to one concurrent test.\n` +
+      'Make this test sequential, or start the work in it.'
+    )
+  }
   if (why === 'released')
     return `${name} was called while mocked() answered for it in ${place}. It has been put back as it was found since, without those calls.\nAssert on the double that mocked() gave.`
   if (scope.kind === 'block' && scope.parent)

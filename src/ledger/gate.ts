@@ -4,7 +4,8 @@ import { shared } from '../host/shared'
 import { isMockObject, mockObjects, type AnyFunction } from '../host/values'
 import { misuse } from '../report/errors'
 import { currentScope, unsharedScope } from '../scope/current'
-import type { Scope } from '../scope/scope'
+import { testOf } from '../scope/phase'
+import { chainOf, type Scope } from '../scope/scope'
 import { warnIfCleared } from './clear-all-mocks'
 import { calledOutside, cannotJudge, cannotSettle } from './gate-messages'
 import { callsTo, ledgerOf, outerLedgers, type Absence, type Ledger } from './ledger'
@@ -64,8 +65,24 @@ export function checkReadable(where: string, selection: Subjects): void {
     const isAsked = absence.why === 'printing' ? selection.named.has(callee.fn) : selection.covers(callee)
     if (isAsked) refuse(callee, absence)
   }
+  const stray = scope.concurrent ? strayCall(scope, selection) : undefined
+  if (stray) refuse(stray.callee, { why: 'outer', scope: stray.outer })
   const oldest = oldestCall(ledger, selection)
   if (oldest) warnIfCleared(scope, oldest)
+}
+
+/** A call that shared work has made while this concurrent test ran. It may have been on the test's behalf. */
+function strayCall(scope: Scope, { covers }: Subjects): { callee: Callee; outer: Scope } | undefined {
+  const test = testOf(scope)
+  if (!test) return undefined
+  for (const outer of chainOf(test.parent)) {
+    const { calls, absent } = ledgerOf(outer)
+    const callee =
+      calls.find(({ callee, order }) => order > test.openedAt && covers(callee))?.callee ??
+      [...absent].find(([callee, { why }]) => why === 'beside' && covers(callee))?.[0]
+    if (callee) return { callee, outer }
+  }
+  return undefined
 }
 
 function oldestCall(ledger: Ledger, { named, covers }: Subjects): CallRecord | undefined {

@@ -33,7 +33,10 @@ export interface Usage {
 
 /** Why a call that a test may ask about is not in its ledger. */
 export type Absence =
-  | { readonly why: 'ended' | 'beside' | 'inner' | 'released'; readonly scope: Scope }
+  | {
+      readonly why: 'ended' | 'beside' | 'inner' | 'released' | 'superseded' | 'outer'
+      readonly scope: Scope
+    }
   | { readonly why: 'printing' }
 
 /** Every call of one test, in order. */
@@ -190,11 +193,12 @@ export function recordSettling(
   record: CallRecord,
   outcome: 'resolved' | 'rejected',
   value: unknown,
+  order?: number,
 ): void {
   inside(recordSettling, () => {
     record.outcome = outcome
     record.value = value
-    record.settledOrder = nextOrder()
+    record.settledOrder = order ?? nextOrder()
     if (record.order > 0) announce(ledger, record)
   })
 }

@@ -1,6 +1,7 @@
 import { inside } from '../host/activity'
+import { nextOrder } from '../host/host'
 import { shared } from '../host/shared'
-import { findDescriptor, isMockObject, isNativePromise, isObject } from '../host/values'
+import { findDescriptor, isMockObject, isNativePromise, isObject, type AnyFunction } from '../host/values'
 import { holding } from '../patch/patch'
 import { onEnd, type Scope } from '../scope/scope'
 import { recordSettling, type Ledger } from './ledger'
@@ -11,7 +12,7 @@ import { callees, type CallRecord } from './record'
 const { then: nativeThen } = Promise.prototype
 const { apply, defineProperty, deleteProperty, getOwnPropertyDescriptor } = Reflect
 
-type Settle = (outcome: 'resolved' | 'rejected', value: unknown) => void
+type Settle = (outcome: 'resolved' | 'rejected', value: unknown, order?: number) => void
 
 interface Watcher {
   /** The code has called `then`. */
@@ -52,13 +53,13 @@ export function watchThenable(
   record: CallRecord,
   thenable: PromiseLike<unknown>,
 ): void {
-  const settle: Settle = (outcome, value) => {
+  const settle: Settle = (outcome, value, order) => {
     if (record.settledOrder !== undefined) return
     record.promise ??= thenable
     // As for `await`, one that gives another promise has that one's outcome.
     if (outcome === 'resolved' && isNativePromise(value)) watchPromise(ledger, record, value)
     else if (outcome === 'resolved' && mayBeLazy(value)) watchThenable(scope, ledger, record, value)
-    else recordSettling(ledger, record, outcome, value)
+    else recordSettling(ledger, record, outcome, value, order)
   }
   const start = (): void => {
     if (record.settledOrder === undefined)
@@ -81,15 +82,40 @@ function listenTo(scope: Scope, thenable: object): Set<Watcher> {
       if (outcome === 'rejected') throw args[0]
       return args[0]
     }
+  // A `finally` callback is not told the outcome, but it runs at the moment that the outcome belongs to.
+  let settledAt: number | undefined
+  const marking = (callback: AnyFunction) => (): unknown => {
+    settledAt = nextOrder()
+    return callback()
+  }
+  /** Learns the outcome from the promise that the method gave, unless `then` has been called on the way. */
+  const follow = (result: unknown): void => {
+    if (waiting.get(thenable) !== watchers || !isNativePromise(result)) return
+    stop()
+    for (const { start } of watchers) start()
+    const report = (outcome: 'resolved' | 'rejected') => (value: unknown) =>
+      inside(follow, () => watchers.forEach(({ settle }) => settle(outcome, value, settledAt)))
+    apply(nativeThen, result, [report('resolved'), report('rejected')])
+  }
   const covers = [
     cover(thenable, 'then', ([onResolved, onRejected, ...rest]) => {
       stop()
       for (const { start } of watchers) start()
       return [reporting('resolved', onResolved), reporting('rejected', onRejected), ...rest]
     }),
-    // Prisma's and mongoose's `catch` do not go through `then`.
-    cover(thenable, 'catch', (args) =>
-      args.length === 1 && typeof args[0] === 'function' ? [reporting('rejected', args[0])] : args,
+    // The `catch` and `finally` of Prisma, mongoose and openai do not go through `then`.
+    cover(
+      thenable,
+      'catch',
+      (args) =>
+        args.length === 1 && typeof args[0] === 'function' ? [reporting('rejected', args[0])] : args,
+      follow,
+    ),
+    cover(
+      thenable,
+      'finally',
+      (args) => (typeof args[0] === 'function' ? [marking(args[0] as AnyFunction), ...args.slice(1)] : args),
+      follow,
     ),
   ]
   waiting.set(thenable, watchers)
@@ -97,18 +123,26 @@ function listenTo(scope: Scope, thenable: object): Set<Watcher> {
   return watchers
 }
 
-/** Has the arguments of an object's method go through `change`. Gives the way to take that back. */
-function cover(object: object, key: string, change: (args: unknown[]) => unknown[]): () => void {
+/** Has the arguments of an object's method go through `change`, and shows `see` the result. Gives the way to take that back. */
+function cover(
+  object: object,
+  key: string,
+  change: (args: unknown[]) => unknown[],
+  see?: (result: unknown) => void,
+): () => void {
   const method: unknown = findDescriptor(object, key)?.value
   if (typeof method !== 'function') return () => {}
   const own = getOwnPropertyDescriptor(object, key)
   const value = new Proxy(method, {
-    apply: (_, self, args) =>
-      apply(
+    apply(_, self, args) {
+      const result: unknown = apply(
         method,
         self,
         inside(cover, () => change(args)),
-      ),
+      )
+      if (see) inside(cover, () => see(result))
+      return result
+    },
   })
   if (callees.has(method)) callees.set(value, callees.get(method)!)
   try {

@@ -1,10 +1,11 @@
 import { inside } from '../host/activity'
 import { isObject } from '../host/values'
-import { combine, failure, messageOf, type Report } from '../report/errors'
-import { here, type Site } from '../report/site'
+import { combine, failure, messageOf, warn, type Report } from '../report/errors'
+import { here, locate, type Site } from '../report/site'
 import { paragraphs } from '../report/text'
 import { currentScope, declaringScope } from './current'
 import { chainOf, type Check, type Scope } from './scope'
+import { ScopeKey } from './scope-key'
 
 // Code that catches and retries can make the same mistake without end.
 const MAX_REMEMBERED = 100
@@ -94,6 +95,25 @@ export function takeFailedChecks(scope: Scope, chosen: (check: Check) => boolean
   return problems
 }
 
+const LAST_THROWN = new ScopeKey<{ violation?: Error; place?: string }>('verified-violation', () => ({}))
+
+/** A violation is thrown once, so a poll that catches it and tries again from the same line would pass in silence. */
+function warnIfPolledAway(scope: Scope, next: Error | undefined): void {
+  const last = LAST_THROWN.own(scope)
+  if (!next && !last.violation) return
+  const place = locate(here())
+  if (last.violation && last.place === place) {
+    warn(
+      paragraphs(
+        'verify() is being polled, and an earlier round threw this violation, which will not fail the test now:',
+        last.violation.message,
+        'Wait with waitForCall() instead, and leave the verifying to the end of the test.',
+      ),
+    )
+  }
+  Object.assign(last, { violation: next, place })
+}
+
 /**
  * Throws what would fail the test if it ended now: unmet expectations, and violations that the code caught.
  * It throws a violation once, and an unmet expectation each time, so it can be polled. Every scope does this
@@ -107,8 +127,9 @@ export function takeFailedChecks(scope: Scope, chosen: (check: Check) => boolean
 export function verify(): void {
   inside(verify, () => {
     const scope = declaringScope('verify()')
-    const problems = chainOf(scope)
-      .filter(({ run }) => run === scope.run)
+    const links = chainOf(scope).filter(({ run }) => run === scope.run)
+    warnIfPolledAway(scope, links.flatMap(({ violations }) => violations)[0])
+    const problems = links
       .reverse()
       .flatMap((link) => [...takeSwallowed(link, []), ...takeFailedChecks(link, (check) => !check.atEndOnly)])
     if (problems.length > 0) throw combine(problems)

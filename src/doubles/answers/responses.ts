@@ -3,8 +3,8 @@ import { realTimers } from '../../host/real-timers'
 import { isAsyncFunction, isConstructor, isObject, type AnyFunction } from '../../host/values'
 import { describeCall } from '../../ledger/events'
 import { recordSettling } from '../../ledger/ledger'
-import { violation } from '../../scope/problems'
-import { onEnd } from '../../scope/scope'
+import { addCheck, violation } from '../../scope/problems'
+import { chainOf, onEnd } from '../../scope/scope'
 import type { DoubleCore, Invocation, Respond } from '../behaviour'
 import { after, holdBack } from './delay'
 import { newTargetFor } from './new-target'
@@ -138,7 +138,17 @@ export function callingBack(args: readonly unknown[], delay: number | undefined)
         message: `${describeCall(record)} was told to call back, but none of its arguments is a function.`,
       })
     }
-    const callBack = (): void => void apply(callback, undefined, args)
+    const callBack = (): void => {
+      try {
+        apply(callback, undefined, args)
+      } catch (error) {
+        // Thrown from a microtask, it would fail the file and leave this test green.
+        const open = chainOf(scope).find((link) => !link.closed && link.run === scope.run)
+        if (!open) throw error
+        const problem = isObject(error) ? (error as unknown as Error) : new Error(String(error))
+        addCheck(open, { problem: () => problem, evenIfFailed: true })
+      }
+    }
     if (delay === undefined) realTimers.queueMicrotask(callBack)
     else after(invocation, delay, callBack)
     return invocation.double.isAsync ? Promise.resolve() : undefined

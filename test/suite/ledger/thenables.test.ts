@@ -147,3 +147,27 @@ test('a then that is a double can still be asked about', () => {
   stub('find').returns(query)()
   expect(query.then).not.toHaveBeenCalled()
 })
+
+describe('a thenable whose catch and finally go past then', () => {
+  class Request extends Query {
+    finally(callback: () => void) {
+      return this.exec().finally(callback)
+    }
+  }
+
+  test('is pending, and then resolved, through catch', async () => {
+    const find = stub('find').returns(new Request())
+    const rows = find().catch(() => [])
+    expect(outcomeOf(find)).toEqual([['pending', undefined]])
+    expect(await rows).toBe('rows')
+    expect(outcomeOf(find)).toEqual([['resolved', 'rows']])
+  })
+
+  test('that fails through finally is not committed, and has failed before the callback', async () => {
+    const db = transactional(fake<any>('db', { insert: () => new Request(fail) }))
+    const release = stub('release')
+    await expect(db.insert().finally(release)).rejects.toBe(error)
+    expect(committed(db)).toEqual([])
+    expect([rejected(db.insert), release]).toHaveBeenCalledInOrder()
+  })
+})
