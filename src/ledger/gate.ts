@@ -3,7 +3,7 @@ import type { NativeMock } from '../host/native-mock'
 import { shared } from '../host/shared'
 import { isMockObject, mockObjects, type AnyFunction } from '../host/values'
 import { misuse } from '../report/errors'
-import { currentScope, unsharedScope } from '../scope/current'
+import { currentScope, mainLane, unsharedScope } from '../scope/current'
 import { testOf } from '../scope/phase'
 import { chainOf, type Scope } from '../scope/scope'
 import { warnIfCleared } from './clear-all-mocks'
@@ -75,7 +75,12 @@ export function checkReadable(where: string, selection: Subjects): void {
 function strayCall(scope: Scope, { covers }: Subjects): { callee: Callee; outer: Scope } | undefined {
   const test = testOf(scope)
   if (!test) return undefined
-  for (const outer of chainOf(test.parent)) {
+  // Jest 29 and 30.0 start a concurrent test outside its describes, which open later.
+  const titles = test.identity?.titles ?? []
+  const itsDescribes = chainOf(mainLane.scope).filter(
+    ({ kind, identity }) => kind === 'describe' && identity?.titles.every((title, i) => title === titles[i]),
+  )
+  for (const outer of new Set([...chainOf(test.parent), ...itsDescribes])) {
     const { calls, absent } = ledgerOf(outer)
     const callee =
       calls.find(({ callee, order }) => order > test.openedAt && covers(callee))?.callee ??

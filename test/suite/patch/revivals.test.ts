@@ -78,8 +78,9 @@ test('a value that replace once set can be set again, by replace or by hand', ()
   expect(scope(() => api.get)).toBe(other)
 })
 
-describe('a copy of process.env that is assigned back', () => {
-  const original = process.env
+describe('stubEnv and a copy of process.env that is assigned back', () => {
+  let original: typeof process.env
+  beforeAll(() => void (original = process.env))
   afterAll(() => void (process.env = original))
 
   describe('after it was taken under stubEnv', () => {
