@@ -12,6 +12,8 @@ const project = (displayName, testMatch) => ({
 })
 
 export default {
+  // The default leaves a core free, which is half of a small CI machine.
+  maxWorkers: '100%',
   projects: [
     project('suite', ['<rootDir>/test/suite/**/*.test.ts']),
     project('examples', ['<rootDir>/examples/**/*.test.ts']),

@@ -9,6 +9,8 @@ const asInstalled = {
 
 export default defineConfig({
   test: {
+    // The default leaves a core free, which is half of a small CI machine.
+    maxWorkers: '100%',
     projects: [
       { test: { ...asInstalled, name: 'suite', include: ['test/suite/**/*.test.ts'] } },
       {

@@ -7,7 +7,9 @@ import { vitestWorker } from './vitest/tasks'
 export type { CallbookMatchers } from '../matchers/types'
 
 const matchers = await matchersFor(import.meta.url)
-const vitest = vitestWorker() && (await loadVitest(await import('vitest')))
+// An import from a setup file is a round trip to Vitest's main process, so we take the module that it has loaded.
+const loaded = (globalThis as { __vitest_index__?: unknown }).__vitest_index__
+const vitest = vitestWorker() && (await loadVitest(loaded ?? (await import('vitest'))))
 
 // Jest gets here only through an ES module of the user's. Its `require` gives the globals that it has by then, where
 // an import would keep the first answer. The name is hidden from bundlers, which would look for it.

@@ -22,6 +22,7 @@ import { createFake, keeperOf, scopeOfRead, strictly } from '../fake-object'
 import { trackRunning } from '../running-work'
 import type { AnyPayloads, Job, Sender } from '../types'
 import { checkHandled, enqueue, performDue, viewOfJob, type Handlers, type Queue } from './job-runner'
+import { WaitingLine } from './waiting-line'
 
 export interface JobOptions {
   /** How long until it is due: milliseconds, or text such as `'10m'`. */
@@ -81,7 +82,7 @@ export function jobQueue(handlers: Handlers = {}): object {
       keeper,
       handlers,
       jobs: [],
-      waiting: [],
+      waiting: new WaitingLine(),
       performed: [],
       failures: trackFailures(keeper, 'jobs.failed'),
       running: trackRunning(keeper, 'jobs.perform()'),
@@ -111,7 +112,7 @@ export function jobQueue(handlers: Handlers = {}): object {
         },
       },
       getters: {
-        pending: (scope) => queueOf(scope).waiting.map(viewOfJob),
+        pending: (scope) => queueOf(scope).waiting.list().map(viewOfJob),
         performed: (scope) => queueOf(scope).performed.map(viewOfJob),
         failed: (scope) => queueOf(scope).failures.read().map(viewOfJob),
       },

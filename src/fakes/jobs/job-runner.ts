@@ -10,6 +10,7 @@ import type { Scope } from '../../scope/scope'
 import type { Failures } from '../failures'
 import type { RunningWork } from '../running-work'
 import type { Job } from '../types'
+import { WaitingLine } from './waiting-line'
 
 export type Handlers = Record<string, AnyFunction | undefined>
 
@@ -42,7 +43,7 @@ export interface Queue {
   readonly handlers: Handlers
   readonly jobs: JobState[]
   /** In the order they would run. */
-  readonly waiting: JobState[]
+  readonly waiting: WaitingLine<JobState>
   readonly performed: JobState[]
   readonly failures: Failures<JobState>
   readonly running: RunningWork
@@ -57,7 +58,7 @@ export function viewOfJob({ name, data, dueAt, attemptsMade, status, error }: Jo
 }
 
 function insert({ waiting }: Queue, job: JobState, dueAt: number): void {
-  waiting.splice(waiting.findLastIndex((other) => other.dueAt <= dueAt) + 1, 0, job)
+  waiting.insert(job, (other) => other.dueAt <= dueAt)
 }
 
 export function enqueue(
@@ -126,10 +127,9 @@ function takeNext(
 ): JobState | undefined {
   const now = Date.now()
   // With no delay it is due even if the clock has gone back since.
-  const index = queue.waiting.findIndex(
+  const job = queue.waiting.find(
     (job) => (job.delay === 0 || job.dueAt <= now) && (!only || only.includes(job.name)),
   )
-  const job = queue.waiting[index]
   if (!job || queue.keeper.closed) return undefined
   const objection = objectionTo(queue, shift, job)
   if (objection) {
@@ -137,7 +137,7 @@ function takeNext(
     const report = { message: `jobs.perform(): ${objection}` }
     throw Object.assign(violation(scope, report), { stack: failure(report, job.site).stack })
   }
-  queue.waiting.splice(index, 1)
+  queue.waiting.remove(job)
   job.status = 'running'
   job.attemptsMade++
   return (shift.running = job)

@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config'
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
 
-// The shared suite, run against the source instead of the build.
+// The shared suite, run against the source instead of the build: for coverage, and for watching one file.
 export default defineConfig({
   resolve: {
     alias: [
@@ -15,11 +15,11 @@ export default defineConfig({
   },
   test: {
     globals: true,
+    maxWorkers: '100%',
     setupFiles: ['setup/entry-import.ts'],
     include: ['test/suite/**/*.test.ts'],
     testTimeout: 30_000,
     coverage: {
-      enabled: true,
       include: ['src/**', 'matchers/**'],
       reporter: ['text', 'json'],
       skipFull: true,
