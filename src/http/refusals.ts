@@ -10,6 +10,10 @@ function describe({ method, url }: RequestLine, hide: Hide): string {
 const howToAllow = ({ url }: RequestLine): string =>
   `To let it through, add '${url.host}' to blockNetwork({ allow }).`
 
+const PREFLIGHT =
+  'This may be the CORS preflight that a DOM sends ahead of a request to another origin.\n' +
+  "Stub it with stubRequest('OPTIONS', url).replies(204, '', { headers }), and give both stubs access-control-allow-* headers."
+
 export function notAllowed(
   line: RequestLine,
   nearMiss: string | undefined,
@@ -19,6 +23,7 @@ export function notAllowed(
   return paragraphs(
     `${describe(line, hide)} was blocked: no stub answers it, and its host is not allowed.`,
     nearMiss ?? 'Answer it with stubRequest() or useCassette().',
+    line.method === 'OPTIONS' && 'XMLHttpRequest' in globalThis && PREFLIGHT,
     hasCassette && 'The cassette leaves loopback requests alone unless it has { loopback: true }.',
     howToAllow(line),
   )

@@ -9,7 +9,7 @@ import { mustFinish, violation } from '../scope/problems'
 import { chainOf, type Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
 import type { Hide } from './hiding'
-import { fateOf, type Fate } from './hosts'
+import { fateOf, isLoopback, type Fate } from './hosts'
 import type { Held, Screen } from './network/gate'
 import { holdNetwork } from './network/hold'
 import { requestSite } from './network/request-site'
@@ -46,7 +46,7 @@ export interface Route {
 
 export interface Cassette {
   readonly loopback: boolean
-  hide(text: string): string
+  readonly hide: Hide
   /** Told of every request in its scope or one inside it, whoever takes it, before that is decided. */
   notice?(request: RequestHead): void
   /**
@@ -54,6 +54,8 @@ export interface Cassette {
    * A request that is passed on as a stream is asked about again with each piece of its body.
    */
   objection?(request: SentRequest): string | undefined
+  /** Takes the place of `objection` for a server on this machine that is not being recorded. It can only warn. */
+  caution?(request: SentRequest): void
   /** A request has started. Call the result once it has been put to `answer`, or has gone elsewhere. */
   expect(): (() => void) | undefined
   /** A string is the reason for a refusal. */
@@ -228,6 +230,11 @@ function notice(scope: Scope, request: RequestHead): void {
 }
 
 function objected(arrival: Located, request: SentRequest): Refusal | undefined {
+  // That is the test's own app, which may do no more with a replayed token than hand it back to the cassette.
+  if (arrival.fate === 'network' && isLoopback(request.url.hostname)) {
+    arrival.rules.cassette?.caution?.(request)
+    return undefined
+  }
   const message = openCassettes(arrival.scope)
     .map((cassette) => cassette.objection?.(request))
     .find(Boolean)

@@ -1,4 +1,5 @@
 import { invisibly } from '../host/activity'
+import { shared } from '../host/shared'
 import {
   classNameOf,
   isAsymmetric,
@@ -20,10 +21,23 @@ export interface PrintLimits {
 export const BRIEF: PrintLimits = { depth: 3, items: 8, characters: 120 }
 export const FULL: PrintLimits = { depth: 8, items: 100, characters: 2000 }
 
+/** Each puts placeholders in the place of the secrets that it knows, as an open cassette does. */
+export const hiders = shared('report.hiders', () => new Set<(text: string) => string>())
+
+/** This must come before a text is cut short, since half a secret cannot be found. */
+export function withoutSecrets(text: string): string {
+  return [...hiders].reduce((hidden, hide) => hide(hidden), text)
+}
+
 /** A value on one line, the same under every runner. It runs no getter and never throws. */
 export function print(value: unknown, limits: PrintLimits = BRIEF): string {
+  // What is printed in full is for a test to compare, so two secrets must not come out alike.
+  return printWith(value, limits, limits === FULL ? String : withoutSecrets)
+}
+
+function printWith(value: unknown, limits: PrintLimits, hide: Printer['hide']): string {
   return clip(
-    invisibly(() => printAt(value, { limits, path: [], room: limits.characters })),
+    invisibly(() => hide(printAt(value, { limits, hide, path: [], room: limits.characters }))),
     limits.characters,
   )
 }
@@ -41,6 +55,7 @@ export function printKey(key: PropertyKey): string {
 
 interface Printer {
   readonly limits: PrintLimits
+  readonly hide: (text: string) => string
   readonly path: object[]
   /** Values left to visit. Each prints at least a character, so more than this would be clipped anyway. */
   room: number
@@ -52,7 +67,7 @@ function more(hidden: number): string[] {
 
 function printAt(value: unknown, printer: Printer): string {
   if (printer.room-- < 0) return '…'
-  if (typeof value === 'string') return JSON.stringify(clip(value, printer.limits.characters))
+  if (typeof value === 'string') return JSON.stringify(clip(printer.hide(value), printer.limits.characters))
   if (typeof value === 'bigint') return `${value}n`
   if (!isReference(value)) return Object.is(value, -0) ? '-0' : String(value)
   if (printer.path.includes(value)) return '[Circular]'
@@ -130,16 +145,29 @@ const MAX_SMALL_NODES = 2000
 const MAX_SMALL_DEPTH = 30
 const MAX_SMALL_TEXT = 100_000
 
-/** Whether a runner can diff the value, and send it to its reporter, without choking. Cycles are not small. */
+/** Whether a text, a URL, or the bytes of a buffer show a secret. */
+function isSecret(item: unknown): boolean {
+  if (hiders.size === 0) return false
+  const text = ArrayBuffer.isView(item)
+    ? String.fromCharCode(...new Uint8Array(item.buffer, item.byteOffset, item.byteLength))
+    : (typeof item === 'string' || /^(URL|RegExp)/.test(tagOf(item))) && String(item)
+  return text !== false && withoutSecrets(text) !== text
+}
+
+/**
+ * Whether a runner can diff the value, and send it to its reporter, without choking. Cycles are not small, and nor is
+ * what holds a secret, which the runner would print.
+ */
 export function isSmall(value: unknown): boolean {
   let room = MAX_SMALL_NODES
   const fits = (item: unknown, depth: number): boolean => {
-    if (typeof item === 'string') return item.length <= MAX_SMALL_TEXT
+    if (typeof item === 'string') return item.length <= MAX_SMALL_TEXT && !isSecret(item)
     if (!isObject(item)) return true
     // A runner's diff or reporter would use it up.
     if (/Iterator|Generator/.test(tagOf(item))) return false
     room -= Number(Array.isArray(item) ? item.length : ArrayBuffer.isView(item) ? item.byteLength : 0)
-    if (room < 0 || depth > MAX_SMALL_DEPTH) return false
+    if (room < 0 || depth > MAX_SMALL_DEPTH || isSecret(item)) return false
+    if (hiders.size > 0 && keysToShow(item).first.some(isSecret)) return false
     const tag = tagOf(item)
     const children =
       tag === 'Map' || tag === 'Set'
@@ -161,5 +189,5 @@ export function portable(value: unknown): unknown {
   } catch {
     // Jest's workers send JSON, which has no BigInt.
   }
-  return print(value, FULL)
+  return printWith(value, FULL, withoutSecrets)
 }

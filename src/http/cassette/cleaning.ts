@@ -3,7 +3,6 @@
 import { codingsOf, decompressIfPossible } from '../compression'
 import type { HarEntry, NameValue } from './har'
 import { storedHeaders } from './message'
-import { blankCredentials } from './secrets/credentials'
 import { fieldSecretName } from './secrets/field-values'
 import { isPlaceholder, placeholder } from './secrets/placeholder'
 import type { Redaction } from './secrets/redaction'
@@ -22,7 +21,7 @@ export function cleaned(entry: HarEntry, redaction: Redaction): HarEntry {
     return isListed && hidden && !isPlaceholder(hidden) ? placeholder(fieldSecretName(field)) : hidden
   })
   for (const message of [copy.request, copy.response]) {
-    for (const header of listOf(message?.headers)) header.value = blanked(header)
+    for (const header of listOf(message?.headers)) header.value = blanked(header, redaction)
     for (const cookie of listOf(message?.cookies)) cookie.value &&= placeholder('cookie')
   }
 
@@ -46,8 +45,9 @@ function listOf(stored: NameValue[] | undefined): NameValue[] {
 }
 
 /** An export may join the values of a repeated header with newlines. */
-function blanked({ name, value }: NameValue): string {
-  return blankCredentials(value.split('\n').map((line) => [String(name), line]))
+function blanked({ name, value }: NameValue, redaction: Redaction): string {
+  return redaction
+    .blankHeaders(value.split('\n').map((line) => [String(name), line]))
     .map(([, line]) => line)
     .join('\n')
 }

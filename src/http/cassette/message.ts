@@ -3,7 +3,6 @@ import { boundaryOf } from '../body'
 import { codingsOf, compress, decompress, decompressIfPossible } from '../compression'
 import { unpackedBody } from '../stubs/request'
 import { headerValue, withoutHeaders, type HeaderList, type WireRequest } from '../network/wire'
-import { blankCredentials } from './secrets/credentials'
 import type { NameValue } from './har'
 
 export interface Message {
@@ -18,6 +17,7 @@ export interface RequestMessage extends Message {
 
 interface Hider {
   hide(bytes: string): string
+  blankHeaders(headers: HeaderList): HeaderList
 }
 
 export const CONNECTION_HEADERS = ['connection', 'keep-alive', 'transfer-encoding']
@@ -56,7 +56,7 @@ export function hideRequest(request: RequestMessage, secrets: Hider): RequestMes
 }
 
 export function hide({ headers, body }: Message, secrets: Hider): Message {
-  return convert({ headers: blankCredentials(headers), body }, secrets.hide)
+  return convert({ headers: secrets.blankHeaders(headers), body }, secrets.hide)
 }
 
 export function convert({ headers, body }: Message, change: (bytes: string) => string): Message {

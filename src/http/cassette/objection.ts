@@ -1,14 +1,43 @@
-import { clip, paragraphs } from '../../report/text'
+// The code took a placeholder from a replay for the secret itself, and is about to send it.
+import { clip, lines, paragraphs } from '../../report/text'
 import { codingsOf, decompressIfPossible } from '../compression'
+import type { Hide } from '../hiding'
 import type { SentRequest } from '../network/wire'
 import { placeholder } from './secrets/placeholder'
 import { placeholderIn } from './secrets/secrets'
 
-/** Why a request must not go to a real server: the code took a placeholder from a replay for the secret itself. */
-export function placeholderObjection(
-  { method, url, headers, body }: SentRequest,
-  hide: (text: string) => string,
-): string | undefined {
+/** Why a request must not go to a real server, if it must not. */
+export function placeholderObjection(request: SentRequest, hide: Hide): string | undefined {
+  const found = findPlaceholder(request)
+  return (
+    found &&
+    paragraphs(
+      `${describe(request, hide)} was not sent: ${found.sentence}`,
+      `Run once with { mode: 'record' }, so that the code gets the real secret. Or ${found.remedy}`,
+    )
+  )
+}
+
+/** The same for a request that is sent all the same. */
+export function placeholderWarning(request: SentRequest, hide: Hide): string | undefined {
+  const found = findPlaceholder(request)
+  return (
+    found &&
+    lines(
+      `${describe(request, hide)} goes to a server on this machine, and ${found.sentence}`,
+      `To send something else, and end this warning, ${found.remedy}`,
+    )
+  )
+}
+
+const describe = ({ method, url }: SentRequest, hide: Hide): string =>
+  `${method} ${clip(hide(url.href), 200)}`
+
+function findPlaceholder({
+  url,
+  headers,
+  body,
+}: SentRequest): { sentence: string; remedy: string } | undefined {
   const parts: [where: string, bytes: string][] = [
     ['URL', url.href],
     ...headers.map(([name, value]): [string, string] => [`${name.toLowerCase()} header`, value]),
@@ -17,12 +46,10 @@ export function placeholderObjection(
   for (const [where, bytes] of parts) {
     const name = placeholderIn(bytes)
     if (!name) continue
-    return paragraphs(
-      `${method} ${clip(hide(url.href), 200)} was not sent: its ${where} has the placeholder ${placeholder(name)}, ` +
-        'which a replayed response gave in place of a secret.',
-      "Run once with { mode: 'record' }, so that the code gets the real secret. " +
-        `Or give the replay a value for it, with { redact: { '${name}': … } }.`,
-    )
+    return {
+      sentence: `its ${where} has the placeholder ${placeholder(name)}, which a replayed response gave in place of a secret.`,
+      remedy: `give the replay a value for it, with { redact: { '${name}': … } }.`,
+    }
   }
   return undefined
 }

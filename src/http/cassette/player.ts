@@ -22,7 +22,11 @@ export type Played =
 /** `run` is the test that asks, each of which finds every entry unspent; `test` is its name in a shared cassette. */
 export type Player = (request: WireRequest, run: object, test: string | undefined) => Played
 
-export function playerOf(har: Har, options: ResolvedOptions, { listed: secrets, hide }: Redaction): Player {
+export function playerOf(
+  har: Har,
+  options: ResolvedOptions,
+  { listed: secrets, hide, blankHeaders }: Redaction,
+): Player {
   const { matchOn, redactFields, ignoreFields } = options
   const criteria = { matchOn, leftOut: fieldNames([...redactFields, ...ignoreFields]) }
   const { entries, creator } = har.log
@@ -62,7 +66,9 @@ export function playerOf(har: Har, options: ResolvedOptions, { listed: secrets, 
     const progress = progresses.get(run) ?? { spent: new Set(), skip: new Map() }
     progresses.set(run, progress)
     const message = requestMessage(request)
-    const forms = [hideRequest(message, secrets), message].map((form) => liveFields(form, criteria))
+    const forms = [hideRequest(message, { hide: secrets.hide, blankHeaders }), message].map((form) =>
+      liveFields(form, criteria),
+    )
 
     const { found, spent } = take(filed, forms, secrets.hide(test), progress)
     if (spent)

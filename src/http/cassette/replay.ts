@@ -164,7 +164,9 @@ function pack(
   const packs = canCompress(codings) && (accepts(live) || (isOurs && !accepts(recorded)))
   // The text may have been edited since the bytes were recorded, and then the text counts.
   const original = came && decompressIfPossible(came, codings).equals(body) ? came : undefined
-  const sent = packs ? (original ?? compress(body, codings)) : body
+  // Some servers name an encoding even when they send no bytes at all.
+  const cameEmpty = !body.length && headerValue(headers, 'content-length') === '0'
+  const sent = packs && !cameEmpty ? (original ?? compress(body, codings)) : body
   return {
     body: sent,
     headers: (packs ? headers : withoutHeaders(headers, 'content-encoding'))

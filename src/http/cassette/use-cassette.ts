@@ -1,7 +1,8 @@
 import { inside } from '../../host/activity'
 import { isObject } from '../../host/values'
-import { messageOf, misuse } from '../../report/errors'
+import { messageOf, misuse, warn } from '../../report/errors'
 import { checkValue, TEXT } from '../../report/options'
+import { hiders } from '../../report/print'
 import { clip, lines, paragraphs } from '../../report/text'
 import { exclusiveScope } from '../../scope/current'
 import { chainOf, onEnd, type Scope, type Undo } from '../../scope/scope'
@@ -11,7 +12,7 @@ import { ownRules, type Cassette } from '../router'
 import { readHar, shortPath, workingFolder } from './file'
 import type { Har } from './har'
 import { chosenName, defaultName } from './name'
-import { placeholderObjection } from './objection'
+import { placeholderObjection, placeholderWarning } from './objection'
 import { resolveOptions, type ResolvedOptions } from './options'
 import { playerOf } from './player'
 import { recorderOf } from './recorder'
@@ -43,6 +44,8 @@ export function useCassette(first?: string | CassetteOptions, second?: CassetteO
     const path = pathFor(name, options.dir, scope)
     const { cassette, finish } = open(path, options, scope)
     ownRules(scope).cassette = cassette
+    hiders.add(cassette.hide)
+    onEnd(scope, () => void hiders.delete(cassette.hide))
     if (finish) onEnd(scope, finish)
   })
 }
@@ -95,6 +98,13 @@ function open(path: string, options: ResolvedOptions, owner: Scope): { cassette:
   const play = har && playerOf(har, options, redaction)
   const recorder = records ? recorderOf(path, mode, redaction) : undefined
   const objection: Cassette['objection'] = (request) => placeholderObjection(request, hide)
+  let hasWarned = false
+  const caution: Cassette['caution'] = (request) => {
+    const warning = !hasWarned && placeholderWarning(request, hide)
+    if (!warning) return
+    hasWarned = true
+    warn(warning)
+  }
 
   const answer: Cassette['answer'] = (request, scope) => {
     const test = testWithin(owner, scope)
@@ -127,6 +137,7 @@ function open(path: string, options: ResolvedOptions, owner: Scope): { cassette:
       loopback,
       hide,
       objection,
+      caution,
       notice,
       expect: () => recorder?.expect(),
       answer,

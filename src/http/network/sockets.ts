@@ -92,7 +92,9 @@ function requestIn(socket: NodeSocket, { host, port }: Address, pieces: Piece[])
   const bytes = Buffer.concat(
     pieces.map(({ chunk, encoding }) => bytesOf(chunk) ?? Buffer.from(chunk as string, encoding)),
   )
-  const text = (unfinished.get(socket) ?? '') + bytes.toString('latin1', 0, MAX_HEAD)
+  const written = (unfinished.get(socket) ?? '') + bytes.toString('latin1', 0, MAX_HEAD)
+  // Servers skip empty lines before a request.
+  const text = written.replace(/^[\r\n]+/, '')
   unfinished.delete(socket)
 
   const [, method, target] = REQUEST_LINE.exec(text) ?? []

@@ -12,6 +12,7 @@ import { isForm } from '../body'
 import { hiddenApart, type Hide } from '../hiding'
 import type { StubbedRequest } from './request'
 import { urlPattern } from './url-pattern'
+import { webKindOf } from './web-body'
 import { bytesOf, grouped, type RequestLine } from '../network/wire'
 
 /** `undefined` means that it must be absent. */
@@ -113,10 +114,10 @@ export function requestPattern(
 
 /** A body as it reads once it has been sent and parsed. A file in a form is known by its name. */
 function asSent(value: unknown): unknown {
-  const tag = tagOf(value)
-  if (tag === 'Date') return (value as Date).toJSON()
-  if (tag === 'File') return { filename: (value as File).name }
-  if (tag === 'URLSearchParams' || tag === 'FormData') return asSent(grouped(value as URLSearchParams))
+  const kind = webKindOf(value)
+  if (tagOf(value) === 'Date') return (value as Date).toJSON()
+  if (kind === 'blob' && 'name' in (value as Blob)) return { filename: (value as File).name }
+  if (kind === 'query' || kind === 'form') return asSent(grouped(value as URLSearchParams))
   if (Array.isArray(value)) return value.map(asSent)
   if (!isPlainObject(value) || isAsymmetric(value)) return value
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, asSent(member)]))

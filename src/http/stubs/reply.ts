@@ -4,7 +4,7 @@ import { shared } from '../../host/shared'
 import { isObject, isPlainObject, tagOf } from '../../host/values'
 import { codingsOf, compress } from '../compression'
 import { hiddenIn, type Hide } from '../hiding'
-import { builtin, mainRealm } from '../network/realm'
+import { builtin } from '../network/realm'
 import {
   bytesOf,
   headerValue,
@@ -14,6 +14,7 @@ import {
   type HeaderList,
   type ResponseHead,
 } from '../network/wire'
+import { encodeWebBody, isWebBody } from './web-body'
 
 const { STATUS_CODES, validateHeaderName, validateHeaderValue } = builtin('node:http')
 
@@ -58,19 +59,13 @@ export function flawOf(reply: unknown, hide: Hide = String): string | undefined 
   return undefined
 }
 
-const ENCODED_BY_FETCH = ['Blob', 'File', 'FormData', 'URLSearchParams']
-
 function isStream(body: unknown): body is AsyncIterable<unknown> {
   return isObject(body) && (Symbol.asyncIterator in body || tagOf(body) === 'Generator')
 }
 
 function isData(body: unknown): boolean {
   return (
-    body !== undefined &&
-    typeof body !== 'string' &&
-    !bytesOf(body) &&
-    !isStream(body) &&
-    !ENCODED_BY_FETCH.includes(tagOf(body))
+    body !== undefined && typeof body !== 'string' && !bytesOf(body) && !isStream(body) && !isWebBody(body)
   )
 }
 
@@ -97,10 +92,10 @@ export function toResponse(answer: unknown, method: string, hide: Hide): Draft |
   })
   if (!statusHasBody(status)) return respond([])
 
-  if (ENCODED_BY_FETCH.includes(tagOf(body))) {
-    const encoded = new mainRealm.Response(body as Blob)
-    setDefault(headers, 'content-type', encoded.headers.get('content-type'))
-    return respond(encoded.body!)
+  if (isWebBody(body)) {
+    const { type, pieces } = encodeWebBody(body)
+    if (type) setDefault(headers, 'content-type', type)
+    return respond(pieces)
   }
   if (isStream(body)) {
     if (sentStreams.has(body))
@@ -127,8 +122,8 @@ function encode(body: unknown, headers: HeaderList): Buffer {
   return compress(Buffer.from(isText ? body : JSON.stringify(body)), codingsOf(headers))
 }
 
-function setDefault(headers: HeaderList, name: string, value: string | null): void {
-  if (value !== null && headerValue(headers, name) === undefined) headers.push([name, value])
+function setDefault(headers: HeaderList, name: string, value: string): void {
+  if (headerValue(headers, name) === undefined) headers.push([name, value])
 }
 
 /** It is copied, since one answer may serve many requests. */

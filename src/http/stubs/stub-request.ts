@@ -8,7 +8,7 @@ import type { ArgumentPattern, Signature } from '../../arguments/types'
 import { ledgerOf } from '../../ledger/ledger'
 import { failure, misuse } from '../../report/errors'
 import { ANYTHING, checkOptions, MILLISECONDS, wholeNumber } from '../../report/options'
-import { print } from '../../report/print'
+import { print, withoutSecrets } from '../../report/print'
 import { exclusiveScope } from '../../scope/current'
 import type { AnyFunction } from '../../host/values'
 import { requestPattern, type RequestConditions } from './pattern'
@@ -73,7 +73,7 @@ export function stubRequest<Body = unknown>(
     const rules = ownRules(scope)
     const double = createDouble({
       scope,
-      name: () => pattern.name,
+      name: () => withoutSecrets(pattern.name),
       fallback: 'strict',
       real: () => () => PASSED_ON,
       usualAnswer: 'replies',

@@ -53,3 +53,41 @@ test.each(Object.keys(clients))('%s is blocked in a DOM', async (name) => {
   await expect(blocked).rejects.toThrow('/user was blocked')
   expect(hits).toEqual([])
 })
+
+test("a stub replies with the DOM's own Blob and FormData", async () => {
+  const form = new FormData()
+  form.append('note', new File(['content'], 'note.txt'))
+  stubRequest('OPTIONS', /./).replies(204, '', { headers: cors })
+  stubRequest('GET', `${url}/blob`).replies(200, new Blob(['content']), { headers: cors })
+  stubRequest('GET', `${url}/form`).replies(200, form, { headers: cors })
+  expect(await clients.XMLHttpRequest(`${url}/blob`)).toBe('content')
+  expect(await clients.XMLHttpRequest(`${url}/form`)).toMatch(/filename="note.txt".*\r\n\r\ncontent\r\n/s)
+})
+
+test('a blocked preflight is explained', async () => {
+  const blocked = scope(async () => {
+    blockNetwork({ allow: [] })
+    stubRequest('PUT', `${url}/user`).replies(200, '', { headers: cors })
+    const request = new XMLHttpRequest()
+    await new Promise((resolve) => {
+      request.onerror = resolve
+      request.open('PUT', `${url}/user`)
+      request.send()
+    })
+  })
+  await expect(blocked).rejects.toThrow('CORS preflight')
+})
+
+test("a stub takes a request by the DOM's own FormData", async () => {
+  const form = new FormData()
+  form.append('note', new File(['content'], 'note.txt'))
+  stubRequest('OPTIONS', /./).replies(204, '', { headers: cors })
+  stubRequest('POST', `${url}/form`, { body: form }).replies(200, 'stubbed', { headers: cors })
+  const request = new XMLHttpRequest()
+  await new Promise((resolve) => {
+    request.onload = request.onerror = resolve
+    request.open('POST', `${url}/form`)
+    request.send(form)
+  })
+  expect(request.responseText).toBe('stubbed')
+})

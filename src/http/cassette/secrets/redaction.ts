@@ -1,7 +1,9 @@
 import { codingsOf, decompressIfPossible } from '../../compression'
 import type { HeaderList, RequestHead } from '../../network/wire'
-import { credentialsIn, isDistinctive } from './credentials'
+import { blankCredentials, credentialsIn, isDistinctive } from './credentials'
 import { blankFields, fieldNames, fieldSecretName, valuesOfFields, type FieldNames } from './field-values'
+import { isCredentialHeader } from './names'
+import { placeholder } from './placeholder'
 import { secretsOf, type Secret, type Secrets } from './secrets'
 
 /** All that one cassette keeps out of its file and its messages: what is listed, and what it learns as requests go by. */
@@ -36,6 +38,10 @@ export class Redaction {
 
   learnCredentials(headers: HeaderList): void {
     for (const secret of credentialsIn(headers)) this.learn(secret)
+    for (const [name, value] of headers) {
+      if (this.hidesField(name) && isDistinctive(value))
+        this.learn([fieldSecretName(name.toLowerCase()), value])
+    }
   }
 
   /** The value of a listed field may turn up elsewhere without its name, as in a path. */
@@ -48,6 +54,13 @@ export class Redaction {
   hidesField(key: string): boolean {
     return this.fields.includes(key)
   }
+
+  /** Blanks credentials, and the headers that are listed as fields. */
+  readonly blankHeaders = (headers: HeaderList): HeaderList =>
+    blankCredentials(headers).map(([name, value]) => {
+      const isListed = value && this.hidesField(name) && !isCredentialHeader(name)
+      return [name, isListed ? placeholder(fieldSecretName(name.toLowerCase())) : value]
+    })
 
   /** Whether the text has a secret that was not listed. */
   hasLearnt(bytes: string): boolean {

@@ -54,7 +54,9 @@ function receive(socket: MemorySocket, method: string): Promise<Received> {
   // Node's parser knows only the usual methods, and treats them all alike.
   let toSkip = method.length
   serverEnd.push('POST')
+  const written: Buffer[] = []
   socket.onWrite = (bytes) => {
+    written.push(bytes)
     serverEnd.push(bytes.subarray(toSkip))
     toSkip = Math.max(toSkip - bytes.length, 0)
   }
@@ -66,7 +68,9 @@ function receive(socket: MemorySocket, method: string): Promise<Received> {
       message = incoming.on('data', (chunk) => chunks.push(chunk))
       incoming.on('end', () => {
         const [headers, trailers] = [toHeaderList(incoming.rawHeaders), toHeaderList(incoming.rawTrailers)]
-        resolve({ headers, body: Buffer.concat(chunks), trailers })
+        const unframed = Buffer.concat(isFramed(headers) ? [] : written)
+        const surplus = unframed.subarray(unframed.indexOf('\r\n\r\n') + 4)
+        resolve({ headers, body: Buffer.concat(chunks), trailers, surplus })
       })
     }
     const server = Object.assign(http.createServer(TOLERANT, read), { maxHeadersCount: 0 })
@@ -75,7 +79,7 @@ function receive(socket: MemorySocket, method: string): Promise<Received> {
       // Stubs need the body to choose an answer.
       socket.deliver(Buffer.from('HTTP/1.1 100 Continue\r\n\r\n'))
     })
-    // What follows a whole request, such as the body of a GET that states no length, is none of ours.
+    // What follows a whole request, such as the body of a GET that states no length, is for the real server to judge.
     server.on('clientError', (error) => message?.complete || reject(error))
     server.emit('connection', serverEnd)
   })
@@ -118,8 +122,11 @@ async function respond(socket: MemorySocket, response: WireResponse, method: str
 /** Only a body in chunks can do without a length, or be followed by trailers. */
 function framed({ headers, trailers }: WireResponse): HeaderList {
   const kept = trailers?.length ? withoutHeaders(headers, 'content-length') : headers
-  const isFramed = kept.some(([name]) => /^(content-length|transfer-encoding)$/i.test(name))
-  return isFramed ? kept : [...kept, ['Transfer-Encoding', 'chunked']]
+  return isFramed(kept) ? kept : [...kept, ['Transfer-Encoding', 'chunked']]
+}
+
+function isFramed(headers: HeaderList): boolean {
+  return headers.some(([name]) => /^(content-length|transfer-encoding)$/i.test(name))
 }
 
 function block(firstLine: string, headers: HeaderList): string {

@@ -2,6 +2,7 @@
 // server's very bytes, so it reads them as it would have without us.
 import type { ClientRequest, IncomingMessage, OutgoingHttpHeaders, RequestOptions } from 'node:http'
 import type { Socket } from 'node:net'
+import { wrap } from '../patch'
 import { permit } from '../permits'
 import { builtin } from '../realm'
 import { headerValue, toHeaderList, type HeaderList, type RequestLine, type Tap } from '../wire'
@@ -28,6 +29,8 @@ export interface Received {
   headers: HeaderList
   body: Buffer
   trailers: HeaderList
+  /** What was written after a head that announces no body, as Node does with the body of a GET or DELETE. */
+  surplus: Buffer
 }
 
 let isNextRelayed = false
@@ -52,8 +55,7 @@ export function relay(
 ): void {
   if (client.destroyed) return recorder?.abandon()
   const tap = permit(sent, recorder)
-  // It has been told to continue once, by us.
-  start.request.removeAllListeners('continue')
+  if (/100-continue/i.test(headerValue(sent.headers, 'expect') ?? '')) ignoreContinue(start.request)
   try {
     connect(sendAgain(start, sent), client, tap, Boolean(recorder))
   } catch (error) {
@@ -62,7 +64,19 @@ export function relay(
   }
 }
 
-function sendAgain({ request, agent, options }: Start, { headers, body, trailers }: Received): ClientRequest {
+/** It has been told to continue once, by us. */
+function ignoreContinue(request: ClientRequest): void {
+  wrap(request, 'emit', (self, args, emit) => {
+    const [event, message] = args as [string, IncomingMessage]
+    const isContinue = event === 'continue' || (event === 'information' && message.statusCode === 100)
+    return !isContinue && emit.apply(self, args)
+  })
+}
+
+function sendAgain(
+  { request, agent, options }: Start,
+  { headers, body, trailers, surplus }: Received,
+): ClientRequest {
   const again = {
     ...options,
     agent,
@@ -82,7 +96,7 @@ function sendAgain({ request, agent, options }: Start, { headers, body, trailers
     if (!outbound.headersSent && headerValue(headers, name) === undefined) outbound.removeHeader(name)
   }
   outbound.addTrailers(trailers)
-  return outbound.end(body.length ? body : undefined)
+  return outbound.end([body, surplus].find(({ length }) => length))
 }
 
 /** A recording takes the whole response, even if the client never reads it. */

@@ -200,10 +200,15 @@ describe('a placeholder is not sent to a real server', () => {
     expect([server.hits.length, tape.text()]).toEqual([2, before])
   })
 
-  test('by a request that the cassette leaves alone', async () => {
+  test('but is to a local one that the cassette leaves alone, with a warning', async () => {
     const token = await tape.replay(login)
-    const message = await failureOf(() => tape.replay(() => ask(bearer(token)), { loopback: false }))
-    expect([message.includes('has the placeholder'), server.hits.length]).toEqual([true, 2])
+    await tape.replay(() => ask(bearer(token), '/app'), { loopback: false })
+    expect(server.hits.at(-1)!.headers.authorization).toBe('Bearer __REDACTED_authorization__')
+    expect(tape.warnings.at(-1)).toBe(
+      `callbook: GET ${server.url}/app goes to a server on this machine, and its authorization header has the ` +
+        'placeholder __REDACTED_authorization__, which a replayed response gave in place of a secret.\n' +
+        "To send something else, and end this warning, give the replay a value for it, with { redact: { 'authorization': … } }.",
+    )
   })
 
   test('but the value that the message suggests giving is', async () => {

@@ -210,3 +210,9 @@ describe('an export without text', () => {
     expect(await exported(response)).toMatchObject({ status: 200, text: '' })
   })
 })
+
+test('an empty body that names an encoding stays empty', async () => {
+  answer(200, { 'content-encoding': 'gzip', 'content-length': 0 }, '')
+  const length = async () => (await viaFetch(server.url)).headers['content-length']
+  expect([await tape.record(length), await tape.replay(length)]).toEqual(['0', '0'])
+})

@@ -175,3 +175,30 @@ describe('a field that is plainly a credential', () => {
     expect(tape.warnings).toEqual([])
   })
 })
+
+describe('a header that redactFields names', () => {
+  const options = { redactFields: ['x-signature'] }
+  const signed = (signature: string) => () => viaFetch(server.url, { headers: { 'X-Signature': signature } })
+
+  test.each(['hush', 'hush-0123456789'])(
+    'is hidden, as %s, and replays with any value',
+    async (signature) => {
+      await tape.record(signed(signature), options)
+      expect(tape.text()).not.toContain('hush')
+      const replayed = await tape.replay(signed('other'), {
+        ...options,
+        matchOn: ['url', 'header:x-signature'],
+      })
+      expect(replayed.text).toBe('real')
+    },
+  )
+
+  test('is hidden where the server repeats it, and in entries that are kept', async () => {
+    answer('got hush-0123456789')
+    await tape.record(signed('hush-0123456789'))
+    expect(tape.text()).toContain('hush')
+    answer('')
+    await tape.run({ mode: 'append', ...options }, () => get('/new'))
+    expect(tape.text()).not.toContain('hush')
+  })
+})

@@ -56,6 +56,7 @@ describe('HTTP that is written straight to a socket', () => {
     ['as text', (socket) => socket.write(REQUEST)],
     ['as bytes, with end', (socket) => socket.end(Buffer.from(REQUEST))],
     ['once connected', (socket) => socket.on('connect', () => socket.write(REQUEST))],
+    ['after an empty line', (socket) => socket.write(`\r\n${REQUEST}`)],
     ['letter by letter', (socket) => [...REQUEST].forEach((letter) => socket.write(letter))],
   ])('%s is stopped', async (_, write) => {
     const message = await blockedBy(() => {

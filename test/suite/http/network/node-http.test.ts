@@ -162,7 +162,12 @@ describe.each([
       await response.toArray()
       return [hint.statusCode, response.statusMessage, response.rawHeaders, response.rawTrailers]
     }
-    expect(await expectTheSame(get)).toEqual([102, 'Fine', expect.any(Array), ['X-Sum', '1']])
+    expect(await expectTheSame(get)).toEqual([
+      102,
+      'Fine',
+      expect.arrayContaining(['X-B', 'x-a']),
+      ['X-Sum', '1'],
+    ])
   })
 
   test.each<[string, typeof server.handle]>([
@@ -223,5 +228,35 @@ describe.each([
     }
     expect(await expectTheSame(talk)).toBe('hello')
     await once(echo.close(), 'close')
+  })
+})
+
+describe('a request that is held and then sent on', () => {
+  test('is told to continue once', async () => {
+    server.handle = (_, response) => {
+      response.writeProcessing()
+      response.end()
+    }
+    stubRequest('PUT', server.url).callsThrough()
+    const events: unknown[] = []
+    const request = http.request(server.url, { method: 'PUT', headers: { expect: '100-continue' } })
+    request.on('information', ({ statusCode }) => events.push(statusCode))
+    await textOf(request.on('continue', () => (events.push('continue'), request.end('a'))))
+    expect(events).toEqual(['continue', 100, 102])
+  })
+
+  test('keeps a body that Node sends without a length, so that the server objects as it would', async () => {
+    const status = async () =>
+      (
+        await responseOf(
+          http
+            .request(server.url, { method: 'DELETE', agent: false })
+            .setHeader('connection', 'keep-alive')
+            .end('{}'),
+        )
+      ).resume().statusCode
+    const unwatched = await status()
+    stubRequest('DELETE', server.url).callsThrough()
+    expect([unwatched, await status()]).toEqual([400, 400])
   })
 })
