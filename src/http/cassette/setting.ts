@@ -11,7 +11,7 @@ export interface CassetteOptions {
   dir?: string
   /** Secrets to keep out of the file, by name. One that is `undefined` matches whatever the code sends instead. */
   redact?: Record<string, string | undefined>
-  /** Names of query keys, form fields and JSON fields whose values are kept out of the file, and out of matching. */
+  /** Names of headers, query keys, form fields and JSON fields whose values are kept out of the file, and out of matching. */
   redactFields?: readonly string[]
   /** Names of query keys, form fields and JSON fields that are left out of matching, such as a timestamp. */
   ignoreFields?: readonly string[]
