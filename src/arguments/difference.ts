@@ -9,7 +9,7 @@ import {
   type Fields,
 } from '../host/values'
 import { keysToShow } from '../report/keys'
-import { print, printKey } from '../report/print'
+import { print, printKey, withoutSecrets } from '../report/print'
 import { count, paint } from '../report/text'
 import { equals, readField, Threw } from './equality'
 import { isIterator } from './hidden-contents'
@@ -100,7 +100,9 @@ export function describeDifference(actual: unknown, expected: unknown): string {
 }
 
 /** Long strings are shown from just before the place where they part. */
-function printApart(actual: unknown, expected: unknown): [string, string] {
+function printApart(...pair: [actual: unknown, expected: unknown]): [string, string] {
+  // Hidden first, since the end of a secret that has been cut is no longer known for one.
+  const [actual, expected] = pair.map((value) => (typeof value === 'string' ? withoutSecrets(value) : value))
   const skip =
     typeof actual === 'string' && typeof expected === 'string' ? commonPrefix(actual, expected) - 20 : 0
   const show = (value: unknown): string => print(skip > 40 ? `…${(value as string).slice(skip)}` : value)

@@ -74,17 +74,37 @@ export function locate(site: Site | undefined): string | undefined {
 // Read at load, since a test may stub `process.cwd`.
 const workingFolder = toPath(globalThis.process?.cwd?.() ?? '')
 
-/** The functions on the stack above `entry`, as the engine knows them: a source map may give them other names. */
-export function callers(depth: number, entry: AnyFunction): { name: string; file: string }[] {
+/**
+ * The file of a site's first frame, found without any source map. The site must not have been read yet, and can
+ * still be read afterwards. Only a runner's own formatting of stacks can be put off like this.
+ */
+export function unmappedFileOf(site: Site | undefined): string | undefined {
+  const format = Errors.prepareStackTrace
+  if (!site || !format || host.sources) return undefined
+  const frames = framesBehind(() => site)
+  if (!Array.isArray(frames)) return undefined
+  const get = (): unknown => format(site as Error, frames)
+  Object.defineProperty(site, 'stack', { get })
+  const file = frames[0]?.getFileName()
+  return file ? toPath(file) : undefined
+}
+
+/** V8 formats a stack when it is first read, so this gives its frames if that has not happened yet. */
+function framesBehind(site: () => Site): NodeJS.CallSite[] | string | undefined {
   const { prepareStackTrace } = Errors
   Errors.prepareStackTrace = (_error, frames) => frames
   try {
-    const frames: unknown = here(depth, entry).stack
-    return (Array.isArray(frames) ? (frames as NodeJS.CallSite[]) : []).map((frame) => ({
-      name: frame.getFunctionName() ?? '',
-      file: frame.getFileName() ?? '',
-    }))
+    return site().stack
   } finally {
     Errors.prepareStackTrace = prepareStackTrace
   }
+}
+
+/** The functions on the stack above `entry`, as the engine knows them: a source map may give them other names. */
+export function callers(depth: number, entry: AnyFunction): { name: string; file: string }[] {
+  const frames = framesBehind(() => here(depth, entry))
+  return (Array.isArray(frames) ? frames : []).map((frame) => ({
+    name: frame.getFunctionName() ?? '',
+    file: frame.getFileName() ?? '',
+  }))
 }

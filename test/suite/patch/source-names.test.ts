@@ -31,3 +31,13 @@ test('process and console are known without the source', () => {
   expect(spy(processObject, 'uptime').getMockName()).toBe('process.uptime')
   expect(spy(consoleObject, 'table').getMockName()).toBe('console.table')
 })
+
+test("a helper's target does not take the name that another line gives the same key", () => {
+  const [inbox, other] = [{ fetchAll() {} }, { fetchAll() {} }]
+  const helper = (target: any, key: string) => stub(target, key)
+  const named = stub(inbox, 'fetchAll')
+  expect([named.getMockName(), helper(other, 'fetchAll').getMockName()]).toEqual([
+    'inbox.fetchAll',
+    'fetchAll',
+  ])
+})
