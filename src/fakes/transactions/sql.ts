@@ -21,15 +21,22 @@ const SAVEPOINT = new RegExp(
   `^(?:(savepoint)|(release)(?: savepoint)?|rollback${NOISE} to(?: savepoint)?) ${NAME}$`,
   'i',
 )
-const LONGEST = 300
+// Tracing and query loggers add them to every statement.
+const COMMENT = /--.*|\/\*[^]*?\*\//g
+const LONGEST = 2000
 
-/** The command that is the whole of a query's first argument: a string, or pg's `{ text }`. */
+/** The command that is the whole of a query's first argument: a string, pg's `{ text }`, or the `{ sql }` of mysql2 and libsql. */
 export function parseSql(argument: unknown): SqlCommand | undefined {
   const given: unknown = isObject(argument)
-    ? Object.getOwnPropertyDescriptor(argument, 'text')?.value
+    ? (Object.getOwnPropertyDescriptor(argument, 'text') ?? Object.getOwnPropertyDescriptor(argument, 'sql'))
+        ?.value
     : argument
   if (typeof given !== 'string' || given.length > LONGEST) return undefined
-  const text = given.replace(/\s+/g, ' ').trim().replace(/ ?;$/, '')
+  const text = given
+    .replace(COMMENT, ' ')
+    .replace(/\s+/g, ' ')
+    .replace(/[ ;]+$/, '')
+    .trim()
   if (BEGIN.test(text)) return { verb: 'begin' }
   const [, ending, no, chain] = END.exec(text) ?? []
   if (ending)

@@ -15,6 +15,13 @@ test.each([
   [['START TRANSACTION ISOLATION LEVEL SERIALIZABLE, READ WRITE', 'a', 'abort'], []],
   [['BEGIN IMMEDIATE TRANSACTION', 'a', 'END'], ['a']],
   [[{ text: 'BEGIN' }, 'a', { text: 'ROLLBACK' }], []],
+  [[{ sql: 'BEGIN' }, 'a', { sql: 'ROLLBACK' }], []],
+  [['/* app */ BEGIN', 'a', "ROLLBACK; /* traceparent='00' */"], []],
+  [['-- start\nBEGIN;;', 'a', 'ROLLBACK -- undo'], []],
+  [
+    ['-- BEGIN\na', '/* ROLLBACK */'],
+    ['-- BEGIN\na', '/* ROLLBACK */'],
+  ],
   [['ROLLBACK', 'a'], ['a']],
   [['BEGIN', 'a', 'BEGIN', 'b', 'ROLLBACK'], []],
   [['BEGIN', 'a', 'COMMIT AND CHAIN', 'b', 'ROLLBACK AND NO CHAIN'], ['a']],
