@@ -4,6 +4,7 @@ import { findDescriptor, type AnyFunction } from './values'
 export interface NativeMock extends AnyFunction {
   getMockName(): string
   mockClear(): unknown
+  mockReset(): unknown
   mockRestore(): unknown
   getMockImplementation(): AnyFunction | undefined
   mockImplementation(fn: AnyFunction | undefined): unknown

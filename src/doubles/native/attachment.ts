@@ -2,7 +2,7 @@ import { inside } from '../../host/activity'
 import type { NativeMock } from '../../host/native-mock'
 import { shared } from '../../host/shared'
 import { isAsyncFunction, isObject, type AnyFunction } from '../../host/values'
-import { callsTo, ledgerOf, locating } from '../../ledger/ledger'
+import { locating } from '../../ledger/ledger'
 import { callees } from '../../ledger/record'
 import type { Report } from '../../report/errors'
 import { here } from '../../report/site'
@@ -12,13 +12,13 @@ import { addCheck, violation } from '../../scope/problems'
 import { chainOf, onEnd, type Scope } from '../../scope/scope'
 import { addAnswer } from '../answers/answer-methods'
 import { running } from '../answers/responses'
-import { beginBehaviour, behaviourIn, type DoubleCore } from '../behaviour'
+import { beginBehaviour, behaviourIn, type DoubleCore, type Fallback } from '../behaviour'
 import { createDouble } from '../create'
 import { invoke } from '../invoke'
 import { clear } from './mock-methods'
-import { isJestMock, nativeImplementation, realOf, takeOnceAnswers } from './native-answers'
-import { mirror, takeEarlierCalls } from './native-state'
-import { redirectMethods } from './redirect-methods'
+import { isJestMock, nativeImplementation, realOf, takeOnceAnswers, type Real } from './native-answers'
+import { mirror, takeEarlierCalls, type Mirror } from './native-state'
+import { redirectMethods, type Cleanup } from './redirect-methods'
 
 // A double that answers for one of the runner's mocks. The mock stays where it is, since modules have imported it.
 // Its implementation passes each call on to the double, and its methods and lists of calls are the double's.
@@ -29,145 +29,210 @@ export interface NativeSpec {
   readonly viewOf?: (value: unknown) => unknown
 }
 
-/** By native mock: the way for one more scope to have the double that answers for it. */
-const attached = shared('attached-mocks', () => new WeakMap<object, (scope: Scope) => DoubleCore>())
+const attachments = shared('attached-mocks', () => new WeakMap<object, Attachment>())
 
 /** The runner's own frames come between the caller and us. */
 const CALLER_DEPTH = 10
 
-/** The double that answers for `native` until `scope` ends. */
+/** The double that answers for `native` in `scope`. */
 export function answerFor(scope: Scope, native: NativeMock, spec: NativeSpec): DoubleCore {
-  return (attached.get(native) ?? attach(scope, native, spec))(scope)
+  const attachment = attachments.get(native) ?? new Attachment(holderFor(scope), native, spec)
+  if (scope !== holderFor(scope)) attachment.checkAtEndOf(scope)
+  return attachment.hold(scope)
 }
 
-function attach(
-  home: Scope,
-  native: NativeMock,
-  { name, holder, viewOf }: NativeSpec,
-): (scope: Scope) => DoubleCore {
-  const queued = takeOnceAnswers(native, name)
-  const given = native.getMockImplementation()
-  const { run, isSpy } = nativeImplementation(native)
-  const { getMockImplementation, mockImplementation, mockRestore } = native
-  const fallback = isSpy ? 'real' : 'nothing'
-  const holders = new Set<Scope>()
-  let isAttached = true
-  let isToBeRestored = false
+/** A block's answers end with it, but its test can still ask the mock about its calls. So the test keeps the double. */
+function holderFor(scope: Scope): Scope {
+  return scope.run.kind === 'test' || scope.run.kind === 'block' ? scope.run : scope
+}
 
-  const real = realOf(native, run, holder)
-  const double = createDouble({
-    scope: home,
-    name,
-    fallback,
-    holder,
-    model: native,
-    viewOf: viewOf ?? ((value) => value),
-    isAsync: isAsyncFunction(run),
-    real: () => real.fn,
-    passesOn: !isSpy,
-    via: () => (isAttached ? (sync(), native) : undefined),
-  })
-  const earlier = takeEarlierCalls(home, native, double)
-  let lists = mirror(native, double, activeScope)
-  let keptCalls = earlier.kept
+class Attachment {
+  private readonly native: NativeMock
+  private readonly double: DoubleCore
+  private readonly real: Real
+  private readonly fallback: Fallback
+  /** The scopes that want the double. The mock is given back when the last of them ends. */
+  private readonly holders = new Set<Scope>()
+  /** The mock's implementation while we are attached. */
+  private readonly bridge: AnyFunction
+  /** Its implementation and methods from before that. */
+  private readonly found: Pick<NativeMock, 'getMockImplementation' | 'mockImplementation'> & {
+    readonly implementation: AnyFunction | undefined
+  }
+  /** The clean-up that the suite has asked of the mock meanwhile. It is done when the mock is given back. */
+  private readonly owed = new Set<Cleanup>()
+  /** How many of the mock's own calls outlast us. */
+  private keptCalls: number
+  private lists!: Mirror
+  private putMethodsBack!: () => void
+
+  constructor(home: Scope, native: NativeMock, { name, holder, viewOf = (value) => value }: NativeSpec) {
+    const queued = takeOnceAnswers(native, name)
+    const { run, isSpy } = nativeImplementation(native)
+    const { getMockImplementation, mockImplementation } = native
+    this.native = native
+    this.found = { getMockImplementation, mockImplementation, implementation: native.getMockImplementation() }
+    this.fallback = isSpy ? 'real' : 'nothing'
+    this.real = realOf(native, run, holder)
+    this.bridge = this.createBridge()
+    const double = (this.double = createDouble({
+      scope: home,
+      name,
+      fallback: this.fallback,
+      holder,
+      model: native,
+      viewOf,
+      isAsync: isAsyncFunction(run),
+      real: () => this.real.fn,
+      passesOn: !isSpy,
+      via: () => (this.isAttached ? (this.catchUp(), native) : undefined),
+    }))
+    double.beforeRead = () => this.beforeRead()
+    double.onRestore = (scope) => this.restore(scope)
+    this.keptCalls = takeEarlierCalls(home, native, double)
+    this.connect()
+    callees.set(native, double)
+    attachments.set(native, this)
+    this.keepFor(home)
+    for (const answer of queued)
+      addAnswer({ double, owner: undefined }, 'does', { times: 1 }, () => running(answer), answer)
+  }
+
+  private get isAttached(): boolean {
+    return this.holders.size > 0
+  }
+
+  /** Gives `scope` the double too, unless a scope around it has it. */
+  hold(scope: Scope): DoubleCore {
+    if (chainOf(scope).some((link) => this.holders.has(link))) return this.double
+    const holder = holderFor(scope)
+    if (!holder.concurrent) takeEarlierCalls(holder, this.native, this.double)
+    beginBehaviour(holder, this.double, this.fallback)
+    this.keepFor(holder)
+    return this.double
+  }
+
+  checkAtEndOf(scope: Scope): void {
+    addCheck(scope, { problem: () => void this.catchUp() })
+  }
+
+  private keepFor(scope: Scope): void {
+    this.holders.add((this.double.home = scope))
+    this.checkAtEndOf(scope)
+    onPhase(scope, () => this.catchUp())
+    onEnd(scope, () => this.release(scope))
+  }
+
+  private release(scope: Scope): void {
+    const { native, found, owed } = this
+    this.noticeReset()
+    this.holders.delete(scope)
+    if (this.isAttached) return
+    attachments.delete(native)
+    callees.delete(native)
+    this.disconnect()
+    found.mockImplementation.call(native, found.implementation)
+    for (const cleanup of owed) native[cleanup]()
+  }
+
+  /** Takes over the mock's implementation, lists and methods. */
+  private connect(): void {
+    const { native, double, bridge, owed } = this
+    this.found.mockImplementation.call(native, bridge)
+    this.mirrorLists()
+    this.putMethodsBack = redirectMethods(native, {
+      double: () => (this.catchUp(), this.hold(declaringScope(double.name()))),
+      onBlanket: (cleanup) => {
+        const scope = this.activeScope()
+        if (scope) clear(double, scope)
+        owed.add(cleanup)
+      },
+      // An `afterEach` that resets the mock means to drop what the test gave it before `mocked()` as well.
+      onCleanup: (cleanup) => void (currentScope()?.phase === 'after' && owed.add(cleanup)),
+      onCall: () => inside(bridge, () => this.catchUp(1)),
+    })
+  }
+
+  private disconnect(): void {
+    this.putMethodsBack()
+    this.lists.remove(this.keptCalls)
+  }
+
+  private mirrorLists(): void {
+    this.lists = mirror(this.native, this.double, () => this.activeScope())
+  }
 
   /** The running scope, which from now on has the double too: a test that runs beside the one that asked must not lose its calls. */
-  function activeScope(): Scope | undefined {
+  private activeScope(): Scope | undefined {
     const scope = callingScope()
-    if (!isAttached || !scope || scope.closed) return undefined
-    if (!behaviourIn(scope, double) && !scope.concurrent) return undefined
-    hold(scope)
+    if (!this.isAttached || !scope || scope.closed) return undefined
+    if (!behaviourIn(scope, this.double) && !scope.concurrent) return undefined
+    this.hold(scope)
     return scope
   }
 
-  function bridge(this: unknown, ...args: unknown[]): unknown {
-    const site = locating.isLikely ? here(CALLER_DEPTH, bridge) : undefined
-    const constructor = new.target as unknown as AnyFunction | undefined
-    if (constructor) real.isConstructed = true
-    const scope = inside(bridge, () => (lists.takeCall(), activeScope()))
-    if (!scope)
+  private createBridge(): AnyFunction {
+    const { native, real } = this
+    const enter = (): Scope | undefined => (this.lists.takeCall(), this.activeScope())
+    const double = (): DoubleCore => this.double
+    function bridge(this: unknown, ...args: unknown[]): unknown {
+      const site = locating.isLikely ? here(CALLER_DEPTH, bridge) : undefined
+      const constructor = new.target as unknown as AnyFunction | undefined
+      if (constructor) real.isConstructed = true
+      if (inside(bridge, enter))
+        return invoke(double(), bridge, this, args, constructor ?? classOf(this, native), site)
       return constructor ? Reflect.construct(real.fn, args, constructor) : Reflect.apply(real.fn, this, args)
-    // Only Vitest 4 passes `new` on. The others call us on the instance that they have made.
-    const isNew = isObject(this) && Object.prototype.isPrototypeOf.call(native.prototype ?? {}, this)
-    const newTarget =
-      constructor ??
-      (isNew
-        ? Object.getPrototypeOf(this) === native.prototype
-          ? native
-          : (this.constructor as AnyFunction)
-        : undefined)
-    return invoke(double, bridge, this, args, newTarget, site)
+    }
+    // Vitest 5 has the mock's instances inherit from the implementation's prototype.
+    bridge.prototype = this.found.implementation?.prototype ?? Object.getPrototypeOf(native.prototype ?? {})
+    return bridge
   }
-  // Vitest 5 has the mock's instances inherit from the implementation's prototype.
-  bridge.prototype = given?.prototype ?? Object.getPrototypeOf(native.prototype ?? {})
+
+  private beforeRead(): void {
+    const scope = currentScope()
+    if (this.isAttached && scope && !scope.closed) this.hold(scope)
+    this.catchUp()
+  }
+
+  /** Takes the runner's spy off its object, if the mock is one. We stay attached, so that its calls can still be read. */
+  private restore(scope: Scope): void {
+    behaviourIn(scope, this.double)!.fallback = this.fallback
+    if (this.holders.size > 1 || !this.holders.has(holderFor(scope))) return
+    this.disconnect()
+    this.native.mockRestore()
+    this.keptCalls = 0
+    this.connect()
+  }
 
   /** Jest's `clearAllMocks` and `resetAllMocks` tell no mock, so we look at every chance. `calls` may be under way. */
-  function sync(calls = 0): void {
-    if (!isAttached || !isJestMock(native)) return
-    const scope = activeScope()
-    let isMissed = calls === 0 && lists.takeCall()
-    if (native.mock !== lists.state) {
+  private catchUp(calls = 0): void {
+    const { native, double } = this
+    if (!this.isAttached || !isJestMock(native)) return
+    const scope = this.activeScope()
+    let isMissed = calls === 0 && this.lists.takeCall()
+    if (native.mock !== this.lists.state) {
       isMissed = native.mock.calls.length > calls
       if (scope) clear(double, scope)
-      lists = mirror(native, double, activeScope)
-      keptCalls = 0
+      this.mirrorLists()
+      this.keptCalls = 0
     }
-    if (getMockImplementation.call(native) !== bridge) mockImplementation.call(native, bridge)
+    this.noticeReset()
     if (isMissed && scope) violation(scope, missedCall(double.name()))
   }
 
-  function hold(scope: Scope): DoubleCore {
-    if (chainOf(scope).some((link) => holders.has(link))) return double
-    if (scope !== home && !scope.concurrent) takeEarlierCalls(scope, native, double)
-    if (scope !== home) beginBehaviour(scope, double, fallback)
-    holders.add((double.home = scope))
-    addCheck(scope, { problem: () => void sync() })
-    onPhase(scope, () => sync())
-    onEnd(scope, () => release(scope))
-    return double
+  /** Jest's `resetAllMocks` shows only in that the bridge is gone. */
+  private noticeReset(): void {
+    const { native, found, bridge } = this
+    if (!isJestMock(native) || found.getMockImplementation.call(native) === bridge) return
+    found.mockImplementation.call(native, bridge)
+    this.owed.add('mockReset')
   }
+}
 
-  function release(scope: Scope): void {
-    if (!holders.delete(scope) || holders.size > 0) return
-    isAttached = false
-    attached.delete(native)
-    callees.delete(native)
-    putMethodsBack()
-    lists.remove(keptCalls)
-    mockImplementation.call(native, given)
-    if (isToBeRestored) mockRestore.call(native)
-    const ledger = ledgerOf(scope)
-    if (callsTo(ledger, double).length > earlier.carried)
-      ledger.absent.set({ fn: native, holder, name }, { why: 'released', scope })
-  }
-
-  mockImplementation.call(native, bridge)
-  const putMethodsBack = redirectMethods(native, {
-    double() {
-      sync()
-      return hold(declaringScope(double.name()))
-    },
-    onBlanket(method) {
-      const scope = activeScope()
-      if (scope) clear(double, scope)
-      isToBeRestored ||= method === 'mockRestore'
-    },
-    onCall: () => inside(bridge, () => sync(1)),
-  })
-  double.beforeRead = () => {
-    const scope = currentScope()
-    if (isAttached && scope && !scope.closed) hold(scope)
-    sync()
-  }
-  double.onRestore = (scope) => {
-    isToBeRestored ||= holders.has(scope) && holders.size === 1
-    release(scope)
-  }
-  callees.set(native, double)
-  attached.set(native, hold)
-  for (const answer of queued)
-    addAnswer({ double, owner: undefined }, 'does', { times: 1 }, () => running(answer), answer)
-  return hold
+/** Vitest 4 and later pass `new` on. The others call the implementation on the instance that they have made. */
+function classOf(self: unknown, native: NativeMock): AnyFunction | undefined {
+  if (!isObject(self) || !Object.prototype.isPrototypeOf.call(native.prototype ?? {}, self)) return undefined
+  return Object.getPrototypeOf(self) === native.prototype ? native : (self.constructor as AnyFunction)
 }
 
 function missedCall(name: string): Report {

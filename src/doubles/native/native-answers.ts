@@ -1,7 +1,15 @@
 import { host } from '../../host/host'
 import { isNativeMock, TINYSPY, type NativeMock } from '../../host/native-mock'
-import { findDescriptor, isConstructor, type AnyFunction, type Fields } from '../../host/values'
+import {
+  findDescriptor,
+  isConstructor,
+  isObject,
+  isPrototype,
+  type AnyFunction,
+  type Fields,
+} from '../../host/values'
 import { misuse } from '../../report/errors'
+import { coreOf } from '../behaviour'
 
 // What a native mock would answer, read out of it so that a double can take over. No runner has a way to ask for
 // all of it, so each of these leans on how the runner's mocks are built.
@@ -90,9 +98,9 @@ export function nativeImplementation(native: NativeMock): { run: AnyFunction | u
   const given = native.getMockImplementation()
   if (isVitest3(native)) {
     const run = given ?? native[TINYSPY].getOriginal()
-    // The first is what an automock is given, and the second what a bare `vi.fn()` wraps.
-    const isBlank = given ? given.name === 'mockFunction' : run.name === 'spy' && /\{\s*\}$/.test(String(run))
-    return { run: isBlank ? undefined : run, isSpy: !isBlank }
+    // The first is what an automock is given, which makes each instance's mocks, and the second what a bare `vi.fn()` wraps.
+    const isBlank = given ? given.name === 'mockFunction' : /^function ?\(\) ?\{\s*\}$/.test(String(run))
+    return { run, isSpy: !isBlank }
   }
   if (given || isJestMock(native)) return { run: given, isSpy: given !== undefined }
   const run = copyOf(copyOf(native))
@@ -113,26 +121,38 @@ function copyOf(native: NativeMock): NativeMock {
   return new Spied().method as NativeMock
 }
 
-/** What the mock did before, as the double's real function. `new` must reach it the way the runner passes it on. */
-export function realOf(
-  native: NativeMock,
-  run: AnyFunction | undefined,
-  holder: object | undefined,
-): { isConstructed: boolean; readonly fn: AnyFunction } {
-  // An instance of an automocked class has mocks of its own, which leave the answer to those of the prototype.
-  const key =
-    holder &&
-    Reflect.ownKeys(holder).find((key) => Object.getOwnPropertyDescriptor(holder, key)?.value === native)
-  const inherited: unknown = key && findDescriptor(Object.getPrototypeOf(holder), key)?.value
-  const target = isNativeMock(inherited) && !native.getMockImplementation() ? inherited : run
+/** What the mock did before, as the double's real function. */
+export interface Real {
+  /** Set once the runner has passed a `new` on. Until then it makes the instances, and `fn` must be called on them. */
+  isConstructed: boolean
+  readonly fn: AnyFunction
+}
+
+/** An instance of an automocked class has mocks of its own, which leave the answer to those of the prototype. */
+function sourceOf(native: NativeMock, instance: unknown): AnyFunction | undefined {
+  if (isJestMock(native)) return (native as unknown as Fields)._protoImpl as AnyFunction | undefined
+  // What a subclass's prototype has is an override, and no copy.
+  if (!isObject(instance) || isPrototype(instance)) return undefined
+  const prototype: object | null = Object.getPrototypeOf(instance)
+  if (!isNativeMock(prototype?.constructor)) return undefined
+  const key = Reflect.ownKeys(instance).find((key) => findDescriptor(instance, key)!.value === native)
+  const source: unknown = key && findDescriptor(prototype, key)?.value
+  if (!isNativeMock(source) || source === native) return undefined
+  // Vitest has added the call to the source's lists already, and only a double's lists can tell.
+  return coreOf(source) ? source : source.getMockImplementation()
+}
+
+export function realOf(native: NativeMock, run: AnyFunction | undefined, holder: object | undefined): Real {
+  const isGiven = native.getMockImplementation() !== undefined
   const { method } = {
     method(this: unknown, ...args: unknown[]): unknown {
+      const target = isGiven ? run : (sourceOf(native, holder ?? this) ?? run)
       return target && Reflect.apply(target, this, args)
     },
   }
   function constructor(this: unknown, ...args: unknown[]): unknown {
-    if (!new.target || !target || !isConstructor(target)) return method.apply(this, args)
-    return Reflect.construct(target, args, (new.target as unknown) === constructor ? native : new.target)
+    if (!new.target || !run || !isConstructor(run)) return method.apply(this, args)
+    return Reflect.construct(run, args, (new.target as unknown) === constructor ? native : new.target)
   }
   constructor.prototype = native.prototype
   return {

@@ -85,12 +85,8 @@ export function mirror(native: NativeMock, double: DoubleCore, viewScope: () => 
   }
 }
 
-/** Gives the double the calls that this test has made already. `kept` is how many of the mock's calls outlast `scope`. */
-export function takeEarlierCalls(
-  scope: Scope,
-  native: NativeMock,
-  double: DoubleCore,
-): { carried: number; kept: number } {
+/** Gives the double the calls that this test has made already. It returns how many of the mock's calls outlast `scope`. */
+export function takeEarlierCalls(scope: Scope, native: NativeMock, double: DoubleCore): number {
   const { calls, settledResults } = native.mock
   const { run } = scope
   // Outside a test, there is no telling the calls of earlier tests from this scope's own.
@@ -112,5 +108,5 @@ export function takeEarlierCalls(
     return Object.assign(record, { promise: value, outcome: 'pending', value: undefined })
   })
   carryOver(ledger, double, records as CallRecord[])
-  return { carried: records.length, kept: scope === run ? first : calls.length }
+  return first
 }

@@ -10,31 +10,36 @@ import { coreOf, type DoubleCore } from '../behaviour'
 import { familiarMethods } from './mock-methods'
 import { isJestMock } from './native-answers'
 
+const CLEANUPS = ['mockClear', 'mockReset', 'mockRestore'] as const
+export type Cleanup = (typeof CLEANUPS)[number]
+
 export interface Redirection {
   /** The double, ready for the running scope to change. */
   double(): DoubleCore
   /** Vitest is clearing, resetting or restoring all of its mocks. */
-  onBlanket(method: string): void
+  onBlanket(method: Cleanup): void
+  /** This one mock is being cleared, reset or restored. */
+  onCleanup(method: Cleanup): void
   /** Jest has begun a call, and has yet to choose the implementation. */
   onCall(): void
 }
 
-const BLANKET_METHODS = ['mockClear', 'mockReset', 'mockRestore']
-
 /** Has a native mock's `mock…` methods act as those of a double. Gives the way to take that back. */
-export function redirectMethods(native: NativeMock, { double, onBlanket, onCall }: Redirection): () => void {
+export function redirectMethods(
+  native: NativeMock,
+  { double, onBlanket, onCleanup, onCall }: Redirection,
+): () => void {
   const methods: Record<PropertyKey, AnyFunction> = {}
   for (const name of Object.keys(familiarMethods).filter((name) => name in native)) {
+    const cleanup = CLEANUPS.find((cleanup) => cleanup === name)
     const method = (...args: unknown[]): unknown =>
       inside(method, () => {
         // A test's own answers outlast those calls, as on every double.
-        if (
-          BLANKET_METHODS.includes(name) &&
-          callers(4, method).some((caller) => caller.name.endsWith('AllMocks'))
-        ) {
-          onBlanket(name)
+        if (cleanup && callers(4, method).some((caller) => caller.name.endsWith('AllMocks'))) {
+          onBlanket(cleanup)
           return native
         }
+        if (cleanup) onCleanup(cleanup)
         const { fn } = name.startsWith('get') ? coreOf(native)! : double()
         const result: unknown = Reflect.apply(familiarMethods[name]!, fn, args)
         return result === fn ? native : result

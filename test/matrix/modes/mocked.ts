@@ -1,5 +1,12 @@
 import { call, calls, mocked, resolved, scope, stub } from 'callbook'
 
+/** Stands in for an automock of shop.ts where the runner has none. */
+export function handMadeShop(runner: { fn(): any }): any {
+  const Client = runner.fn()
+  Client.prototype.close = runner.fn()
+  return { charge: runner.fn(), Client, api: Object.assign(runner.fn(), { get: runner.fn() }) }
+}
+
 /** The tests of `mocked`, given shop.ts as an automock, and mailer.ts from a factory of the runner's mocks. */
 export function testMocked(shop: any, mailer: any): void {
   describe('an automock', () => {
@@ -21,6 +28,22 @@ export function testMocked(shop: any, mailer: any): void {
       expect([new shop.Client(), shop.api.get()]).toEqual([client, 'got'])
       expect(new shop.Client()).toBeInstanceOf(shop.Client)
       expect(shop.Client).toHaveBeenCalledTimes(2)
+    })
+
+    test('has instances that leave the answer to the prototype, and count each call once', () => {
+      const client = new shop.Client()
+      mocked(client.close)
+      client.close()
+      expect(mocked(shop.Client.prototype.close).returns('shared')).toHaveBeenCalledTimes(1)
+      expect(client.close()).toBe('shared')
+      expect(shop.Client.prototype.close).toHaveBeenCalledTimes(2)
+    })
+
+    test('gives instances the mocks that they would have had without mocked()', () => {
+      const hasOwnMock = () => Object.hasOwn(new shop.Client(), 'close')
+      const before = hasOwnMock()
+      mocked(shop.Client)
+      expect(hasOwnMock()).toBe(before)
     })
 
     test('has a stub on its prototype answer for instances', () => {

@@ -8,4 +8,12 @@ export class Client {
   }
 }
 
+export class Pool extends Client {
+  override close(): string {
+    return 'pool'
+  }
+}
+
+export const client = new Client()
+
 export const api = Object.assign(() => 'real', { get: (path: string) => `real ${path}` })

@@ -74,6 +74,14 @@ describe('mocked(fn)', () => {
     expect(Client.mock.instances).toEqual(made)
   })
 
+  test('in a block has its answers end there, and leaves the test its calls', () => {
+    const send = fn()
+    scope(() => mocked(send).returns('ours')('inside'))
+    expect(send('after')).toBeUndefined()
+    expect(send.mock.calls).toEqual([['inside'], ['after']])
+    expect(calls(mocked(send))).toHaveLength(2)
+  })
+
   test('keeps a name that the user gave', () => {
     expect(mocked(fn().mockName('deliver')).getMockName()).toBe('deliver')
   })
@@ -113,28 +121,60 @@ describe('a native mock that tests share', () => {
     Reflect.ownKeys(send).map((key) => [key, key === 'mock' || Object.getOwnPropertyDescriptor(send, key)])
 
   describe('with calls from before', () => {
+    const state = () => [send.getMockImplementation(), [...send.mock.calls], keys()]
     let before: unknown
     beforeAll(() => {
       send.mockImplementation(() => 'found')
       send('earlier')
     })
+    beforeEach(() => void (before ??= state()))
 
     test.each([1, 2])('shows each test its own calls, and is left as it was found: %i', (n) => {
-      before ??= keys()
-      const implementation = send.getMockImplementation()
-      const earlier = send.mock.calls.length
-      scope(() => {
-        send.mockReturnValueOnce('left over')
-        mocked(send).returns(n)
-        send.mockReturnValueOnce('once').mockReturnValueOnce('left over too')
-        expect([send(), send(), send.mock.calls.length]).toEqual(['left over', 'once', 2])
-      })
-      expect([send.getMockImplementation(), send.mock.calls.length, keys()]).toEqual([
-        implementation,
-        earlier,
-        before,
-      ])
-      expect(() => calls(send)).toThrow('has been put back')
+      expect(state()).toEqual(before)
+      send.mockReturnValueOnce('queued')
+      mocked(send).returns(n)
+      send.mockReturnValueOnce('once').mockReturnValueOnce('left over')
+      expect([send(), send(), send.mock.calls.length]).toEqual(['queued', 'once', 2])
+    })
+  })
+
+  describe('restored by a test', () => {
+    const load = fn(() => 'from the factory')
+
+    test.each([1, 2])('keeps its calls there, and has nothing of that test in the next: %i', () => {
+      expect(load()).toBe('from the factory')
+      mocked(load).returns('ours').restore()
+      expect(load()).toBe('from the factory')
+      expect(load).toHaveBeenCalledTimes(2)
+      load.mockRestore()
+      load.mockReturnValue('given afterwards')
+      expect(load()).toBe('given afterwards')
+    })
+  })
+
+  describe.each<[string, (native: any) => unknown]>([
+    ['resetAllMocks', () => runner.resetAllMocks()],
+    ['mockReset', (native) => native.mockReset()],
+    ['mockRestore', (native) => native.mockRestore()],
+  ])('with %s in afterEach', (_, reset) => {
+    const load = fn()
+    afterEach(() => void reset(load))
+
+    test.each([1, 2])('loses the answer that it was given before mocked(): %i', () => {
+      expect(load()).toBeUndefined()
+      load.mockReturnValue('this test')
+      expect(mocked(load)()).toBe('this test')
+    })
+  })
+
+  describe('that spies, and was taken in beforeAll', () => {
+    const api = { get: () => 'real' }
+    beforeAll(() => void mocked(runner.spyOn(api, 'get') as any).returns('ours'))
+
+    test.each([1, 2])('runs the real function for a test that restores it: %i', () => {
+      expect(api.get()).toBe('ours')
+      ;(api.get as any).mockRestore()
+      expect(api.get()).toBe('real')
     })
   })
 
@@ -239,6 +279,30 @@ describe('mocked(object)', () => {
       mocked(view) === view,
     ]).toEqual([true, true, ['axios', 'list', 'config'], true])
   })
+
+  if (!isJest && 'mockObject' in runner && !(Symbol.for('tinyspy:spy') in fn())) {
+    test("leaves a spied class's instances and subclasses their own methods", () => {
+      class Client {
+        close() {
+          return 'client'
+        }
+      }
+      class Pool extends Client {
+        override close() {
+          return 'pool'
+        }
+      }
+      const sdk = (runner as any).mockObject({ shared: new Client(), Client, Pool }, { spy: true })
+      const made = new sdk.Client()
+      mocked(made.close)
+      expect(made.close()).toBe('client')
+      mocked(sdk)
+      expect([sdk.shared.close(), new sdk.Pool().close()]).toEqual(['client', 'pool'])
+      mocked(sdk.Client.prototype).close.returns('ours')
+      expect(made.close()).toBe('ours')
+      expect(sdk.Client.prototype.close).toHaveBeenCalledTimes(3)
+    })
+  }
 
   test('can be transactional', () => {
     const db: any = { insert: fn() }
