@@ -240,6 +240,18 @@ describe('a secret too long to be printed whole is hidden', () => {
     expect(JSON.stringify([error.message, error.actual])).not.toMatch(/hush|104,/)
   })
 
+  test('where two long strings are shown from the place at which they part', async () => {
+    const start = `${'x'.repeat(100)}${KEY}`
+    const block = async () => {
+      const log = stub<(text: string) => void>('log')
+      log.expects(`${start}a`)
+      log(`${start}b`)
+    }
+    const { message } = await rejectionOf(tape.replay(block, { redact: { KEY } }))
+    expect(message).toContain('Argument 1 differs')
+    expect(message).not.toContain(KEY.slice(-12))
+  })
+
   test('but not in a timeline, which a test compares, nor once the cassette has ended', async () => {
     const log = stub<(text: string) => void>('log')
     await tape.replay(async () => (log(KEY), expect(timeline(log)).toContain(KEY)), { redact: { KEY } })
