@@ -6,7 +6,7 @@ import { failure, messageOf, type Report } from '../report/errors'
 import { runnerDiff } from '../report/runner-diff'
 import { stackLines, type Site } from '../report/site'
 import { clip, indent, paragraphs } from '../report/text'
-import type { Fault, Run } from './run'
+import { comesFromFault, type Fault, type Run } from './run'
 
 // What the reports of everyFault and everyOrder have in common.
 
@@ -20,6 +20,8 @@ export function names(records: readonly CallRecord[]): string {
   const all = [...new Set(records.map(nameOf))]
   return [...all.slice(0, MAX_NAMES), ...(all.length > MAX_NAMES ? ['…'] : [])].join(', ')
 }
+
+export const NO_HANDLER = 'A promise was rejected with no handler. Is an await or a catch missing?'
 
 export const BE_REPEATABLE =
   'Make all state inside the scenario (a cache, a counter, the subject itself),\nstub what is random, and freeze the clock.'
@@ -49,13 +51,16 @@ function comparedIn(error: unknown): Pick<Report, 'actual' | 'expected'> {
 
 /** What the run failed with. */
 export function explain(run: Run, error: unknown): string {
-  const { name, cause, showDiff } = Object(error) as Fields
+  const { name, showDiff } = Object(error) as Fields
   const { actual, expected } = comparedIn(error)
   const isPlainName = typeof name !== 'string' || /^(|Assertion|Callbook|JestAssertion)Error$/.test(name)
   // Vitest leaves the diff to its reporter, which would put it below all the rest.
   const diff = host.runner?.printsDiffs && showDiff === true && runnerDiff(actual, expected)
-  const escaped = run.faults.some((fault) => fault.error === error || (cause && fault.error === cause))
+  const { caughtFrom, isDropped } = run.failed ?? {}
+  const escaped = !isDropped && comesFromFault(run, error)
   return paragraphs(
+    caughtFrom && `An assertion failed in the answer to ${brief(caughtFrom)}, and its error was caught.`,
+    isDropped && NO_HANDLER,
     `It failed with\n${indent(paragraphs(`${isPlainName ? '' : `${name}: `}${messageOf(error)}`, diff), 4)}`,
     escaped &&
       'The fault came out of the scenario, so the checks after it did not run. If the\n' +

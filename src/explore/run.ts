@@ -2,6 +2,7 @@ import { relaxCounts } from '../doubles/answers/expectations'
 import { intercept, type Interceptor } from '../doubles/invoke'
 import { UNUSED_STUBS } from '../doubles/unused'
 import { inside } from '../host/activity'
+import { isObject, type Fields } from '../host/values'
 import { ledgerOf } from '../ledger/ledger'
 import type { CallRecord } from '../ledger/record'
 import { misuse } from '../report/errors'
@@ -48,13 +49,21 @@ export interface Run extends Plan {
   /** The named calls for which their double had no answer. */
   readonly unanswered: CallRecord[]
   hasTargets: boolean
+  /** It has called `run.breaks` or `run.losesReplies`. */
+  hasFaultTargets?: boolean
   /** Its whole ledger. */
   calls: readonly CallRecord[]
   /** The position at which it did not repeat its parent. */
   strayedAt?: number
   /** A mistake in the test itself, which ends the search. */
   misused?: Error
-  failed?: { readonly error: unknown }
+  failed?: {
+    readonly error: unknown
+    /** The call whose answer had a failed assertion, which did not come out of the scenario. */
+    readonly caughtFrom?: CallRecord
+    /** The error is a fault's, and nobody handled it. */
+    readonly isDropped?: boolean
+  }
 }
 
 export function newRun({ parent, departures }: Plan): Run {
@@ -93,7 +102,32 @@ export async function perform(run: Run, body: (block: Scope) => unknown): Promis
   } catch (error) {
     run.failed = { error }
   }
+  run.failed ??= caughtAssertion(run)
   if (run.choices.length < plannedChoices(run)) run.strayedAt ??= run.choices.length
+}
+
+/** Whether `error` is that of one of the run's faults, or has it as its cause. */
+export function comesFromFault({ faults }: Run, error: unknown): boolean {
+  const { cause } = Object(error) as Fields
+  return faults.some((fault) => fault.error === error || (cause && fault.error === cause))
+}
+
+/** An `expect` in an answer throws at the code under test, or into the `catch` that a scenario has for faults. */
+function caughtAssertion(run: Run): Run['failed'] {
+  const call = run.calls.find(
+    ({ outcome, value }) =>
+      (outcome === 'threw' || outcome === 'rejected') && isFromExpect(value) && !comesFromFault(run, value),
+  )
+  return call && { error: call.value, caughtFrom: call }
+}
+
+/** From Jest, Chai, or a matcher added to Vitest. An error of `node:assert` may be the code's own, and has no `toJSON`. */
+function isFromExpect(error: unknown): boolean {
+  if (!isObject(error)) return false
+  const kind = (Object.getPrototypeOf(error) as object | null)?.constructor?.name
+  return kind === 'AssertionError'
+    ? 'toJSON' in error
+    : kind === 'JestAssertionError' || kind === 'JestExtendError'
 }
 
 // A run's doubles, and with them its scope, last until a full garbage collection. With these two, the rest of the run

@@ -88,7 +88,7 @@ export function createBreaker(search: string, run: Run, block: Scope, error: unk
     runMethod(search, block, `${method}()`, (...subjects) => {
       const named = targetsOf(method, subjects)
       for (const list of lists) list.push(...named)
-      run.hasTargets = true
+      run.hasTargets = run.hasFaultTargets = true
     })
   const breaks = naming('run.breaks', targets)
   const losesReplies = naming('run.losesReplies', targets, losing)

@@ -1,7 +1,9 @@
 import { inside } from '../../host/activity'
+import { realTimers } from '../../host/real-timers'
 import { ANYTHING, checkOptions, checkValue, FUNCTION, wholeNumber } from '../../report/options'
-import type { Scope } from '../../scope/scope'
-import { interceptUntilEnd, newRun, perform, type Plan, type Run } from '../run'
+import { onEnd, type Scope } from '../../scope/scope'
+import { areReportedLate, ON_UNHANDLED, watchRejections } from '../rejections'
+import { comesFromFault, interceptUntilEnd, newRun, perform, type Plan, type Run } from '../run'
 import { betweenRuns, explore, fail, startSearch, type Progress, type Search } from '../search'
 import { createBreaker, warnIfUnanswered, type ErrorOption, type FaultRun } from './breaker'
 import { nothingToBreak, scenarioFailed, strayed, tooManyRuns, unfinished } from './report'
@@ -39,10 +41,26 @@ export function everyFault(scenario: Scenario, options?: EveryFaultOptions): Pro
     return startSearch(
       NAME,
       () => unfinished(runs),
-      (search) => searchFaults(search, scenario, options ?? {}, runs),
+      (search) => whileWatching(search, runs, () => searchFaults(search, scenario, options ?? {}, runs)),
     )
   })
   return start()
+}
+
+/**
+ * A fault that the code drops fails its run. Only faults are taken from the runner: the run may have ended by the time
+ * that a rejection is reported, and no other shows which run it came from.
+ */
+function whileWatching<T>({ scope }: Search, runs: readonly Run[], body: () => Promise<T>): Promise<T> {
+  ON_UNHANDLED.set(scope, (error) => {
+    const run = runs.findLast((some) => comesFromFault(some, error))
+    if (run) run.failed ??= { error, isDropped: true }
+    return run !== undefined
+  })
+  const watches = [watchRejections(), () => ON_UNHANDLED.delete(scope)]
+  const stop = (): void => watches.splice(0).forEach((stopWatching) => stopWatching())
+  onEnd(scope, stop)
+  return body().finally(stop)
 }
 
 /** Adds each run to `runs` as it starts. A depth is finished before a failure is reported, to show how the others went. */
@@ -61,6 +79,7 @@ async function searchFaults(
     const run = newRun(plan)
     runs.push(run)
     await perform(run, (block) => scenario(inside(attempt, () => prepare(run, block, error))))
+    if (areReportedLate) await new Promise<void>((resolve) => realTimers.setTimeout(resolve, 1))
     await betweenRuns(search)
     warnIfUnanswered(NAME, run, warned)
     if (run.misused) throw run.misused

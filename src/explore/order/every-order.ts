@@ -3,12 +3,23 @@ import { warn } from '../../report/errors'
 import { ANYTHING, checkOptions, checkValue, FUNCTION, wholeNumber } from '../../report/options'
 import { onEnd } from '../../scope/scope'
 import { warnIfUnanswered, type ErrorOption } from '../faults/breaker'
+import { watchRejections } from '../rejections'
+import { nameOf } from '../report'
 import type { Plan, Run } from '../run'
 import { betweenRuns, explore, fail, startSearch, type Search } from '../search'
 import { watchRealWork } from './real-work'
-import { watchRejections } from './rejections'
 import type { Knowledge } from './reorder'
-import { neverLearns, noChoice, staleToken, strayed, tooManyRuns, trialFailed, unfinished } from './report'
+import {
+  neverLearns,
+  noChoice,
+  notHeld,
+  nothingToBreak,
+  staleToken,
+  strayed,
+  tooManyRuns,
+  trialFailed,
+  unfinished,
+} from './report'
 import { checksumOf, readToken, TOKEN } from './token'
 import { NAME, Trial, type OrderRun } from './trial'
 
@@ -105,7 +116,10 @@ async function searchOrders(
   const token = only === undefined ? undefined : readToken(only)
   const knowledge: Knowledge = { habits: new Map(), given: token?.habits ?? [], warnings: new Map() }
   const warned = new Set<string>()
+  const unanswered = new Set<string>()
   let probes = 0
+  let wantsFaults = false
+  let sawBreakable = false
 
   async function perform(plan: Plan, locates: boolean): Promise<Trial> {
     const trial = (status.current = new Trial(plan, knowledge))
@@ -130,6 +144,9 @@ async function searchOrders(
       return undefined
     }
     if (!run.parent) status.first = trial
+    wantsFaults ||= maxFaults > 0 && run.hasFaultTargets === true
+    sawBreakable ||= run.choices.some(({ call }) => call)
+    for (const call of run.unanswered) if (trial.reorderer.unheld.includes(call)) unanswered.add(nameOf(call))
     warnIfUnanswered(NAME, run, warned)
     for (const [key, warning] of knowledge.warnings) {
       if (!warned.has(key)) warn(`${NAME}: ${warning}`)
@@ -156,5 +173,7 @@ async function searchOrders(
   const complete = progress.runs === progress.needed
   const wanted = depth ?? LEAST_DEPTH
   if (!complete && progress.depth < wanted) fail(search, () => tooManyRuns(progress, wanted, maxRuns))
+  if (wantsFaults && !sawBreakable) fail(search, () => nothingToBreak(status.first!))
+  for (const name of unanswered) warn(notHeld(name))
   return { runs: progress.runs, complete, depth: progress.depth }
 }

@@ -2,7 +2,7 @@ import { listCalls } from '../../ledger/history'
 import type { Report } from '../../report/errors'
 import type { Site } from '../../report/site'
 import { count, lines, paragraphs } from '../../report/text'
-import { BE_REPEATABLE, explain, failureFrom, names } from '../report'
+import { BE_REPEATABLE, explain, failureFrom, names, NO_HANDLER } from '../report'
 import type { Run } from '../run'
 import type { Progress } from '../search'
 import { MAX_STEPS, type Mishap } from './drive'
@@ -36,7 +36,7 @@ function explainMishap(run: Run, { kind, waiting, pending }: Mishap): string | f
   }
   return paragraphs(
     waiting.length > 0 && listWaiting('Still waiting at that point', run, waiting),
-    kind === 'unhandled' && 'A promise was rejected with no handler. Is an await or a catch missing?',
+    kind === 'unhandled' && NO_HANDLER,
     kind === 'endless' &&
       `It was stopped after ${count(MAX_STEPS, 'step')}. Does a timer repeat without end, or does\n` +
         'the code poll for something that a waiting call would bring? Limit its\nattempts, or have it sleep between them on a frozen clock.',
@@ -130,6 +130,25 @@ export function noChoice(first: Trial): Report {
   return { message }
 }
 
+export function nothingToBreak(first: Trial): Report {
+  const message = paragraphs(
+    lines(
+      'everyOrder found nothing to break, so it has tested no failure.',
+      'In no run was anything that run.breaks() or run.losesReplies() names called after it.',
+      'Does it come before the code under test?',
+    ),
+    listMoments('What happened in the first run', first),
+  )
+  return { message }
+}
+
+export function notHeld(name: string): string {
+  return (
+    `everyOrder did not reorder ${name}, because it has no answer and so gives no promise.\n` +
+    'Give it one: .resolves(), or .returns() if it is sync.'
+  )
+}
+
 export function tooManyRuns({ depth, needed }: Progress, wanted: number, maxRuns: number): Report {
   const further = depth + 1 < wanted ? ` (and more for depth ${wanted})` : ''
   const lower = Math.max(1, depth)
@@ -148,8 +167,12 @@ export function unfinished(trial: Trial | undefined, number: number): Report {
     }
   const pending = trial.run.calls.filter(({ outcome }) => outcome === 'pending')
   const message = paragraphs(
-    `everyOrder was still in run ${number} when its test ended. Is an await missing before everyOrder()?\n` +
-      "If the run waits for a real timer, freeze the clock. If the runs only need\nlonger, raise the test's timeout.",
+    lines(
+      `everyOrder was still in run ${number} when its test ended. ` +
+        (number > 1 ? 'The runs before it passed.' : 'Is an await missing before everyOrder()?'),
+      "If it only needs longer, raise the test's timeout, or lower { depth } or { maxRuns }.",
+      'If the run waits for a real timer, freeze the clock.',
+    ),
     listMoments(WHAT_HAPPENED, trial),
     pending.length > 0 && listCalls('Calls still pending', pending),
     howToRepeat(trial),

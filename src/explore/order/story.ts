@@ -19,8 +19,10 @@ const ROWS_IN_FULL = 40
 
 /** Such as `GET /users/1`. The host and the rest of a request would leave no room for what happened to it. */
 function requestLine(record: CallRecord): string | undefined {
+  // Any other argument is the user's, and reading from it could throw.
+  if (!isRequest(record)) return undefined
   const { method, url } = Object(record.rawArgs[0]) as Fields
-  if (!isRequest(record) || typeof url !== 'string') return undefined
+  if (typeof url !== 'string') return undefined
   return `${String(method)} ${url.replace(/^\w+:\/\/[^/]+/, '')}`
 }
 

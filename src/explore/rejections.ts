@@ -1,12 +1,12 @@
-import { builtin } from '../../host/builtin'
-import { shared } from '../../host/shared'
-import { currentScope } from '../../scope/current'
-import { ScopeKey } from '../../scope/scope-key'
+import { builtin } from '../host/builtin'
+import { shared } from '../host/shared'
+import { currentScope } from '../scope/current'
+import { ScopeKey } from '../scope/scope-key'
 
 type Listener = (reason: unknown, promise: Promise<unknown>) => void
 
-/** What a run does with a rejection that nobody handled. */
-export const ON_UNHANDLED = new ScopeKey<((reason: unknown) => void) | undefined>(
+/** Takes a rejection that nobody handled, or gives `false` to leave it to the runner. */
+export const ON_UNHANDLED = new ScopeKey<((reason: unknown) => unknown) | undefined>(
   'on-unhandled',
   (outer) => outer,
 )
@@ -28,12 +28,16 @@ export function watchRejections(): () => void {
   return () => void (--watch.users === 0 && watch.stop())
 }
 
+function isTaken(reason: unknown): boolean {
+  const take = ON_UNHANDLED.nearest(currentScope())
+  return take !== undefined && take(reason) !== false
+}
+
 function listenInNode(node: NodeJS.Process): () => void {
   const others = node.rawListeners('unhandledRejection') as Listener[]
   const listener: Listener = (reason, promise) => {
     // Node calls this in the promise's async context, so a concurrent test's rejection stays its own.
-    const handle = ON_UNHANDLED.nearest(currentScope())
-    if (handle) return handle(reason)
+    if (isTaken(reason)) return
     if (others.length === 0) throw reason
     for (const other of others) other(reason, promise)
   }
@@ -47,11 +51,9 @@ function listenInNode(node: NodeJS.Process): () => void {
 function listenInBrowser(): () => void {
   const page = globalThis as unknown as EventTarget
   const listener = (event: Event): void => {
-    const handle = ON_UNHANDLED.nearest(currentScope())
-    if (!handle) return
+    if (!isTaken((event as Event & { reason: unknown }).reason)) return
     event.preventDefault()
     event.stopImmediatePropagation()
-    handle((event as Event & { reason: unknown }).reason)
   }
   page.addEventListener('unhandledrejection', listener, { capture: true })
   return () => page.removeEventListener('unhandledrejection', listener, { capture: true })
