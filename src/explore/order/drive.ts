@@ -51,6 +51,7 @@ export class Driver {
     this.block = block
     this.schedule = schedule
     this.work = setUntilEnd(block, REAL_WORK, new RealWork())
+    this.work.timers.onThrow = (error) => this.fail('threw', error)
     setUntilEnd(block, ON_UNHANDLED, (reason) => this.fail('unhandled', reason))
     onEnd(block, () => {
       this.work.end()

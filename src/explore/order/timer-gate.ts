@@ -28,6 +28,8 @@ export class TimerGate {
   private readonly entries = new Map<NodeTimer, Entry>()
   private now = 0
   private hasEnded = false
+  /** Told of what a callback throws during the run, which would otherwise pass for an unhandled rejection. */
+  onThrow: ((error: unknown) => void) | undefined
 
   add(timer: NodeTimer): void {
     const dueAt = this.now + timer._idleTimeout
@@ -42,7 +44,12 @@ export class TimerGate {
       if (this.hasEnded || !timer.hasRef()) return void apply(callback, timer, args)
       if (entry.proceed) return
       void new Promise<void>((proceed) => (entry.proceed = proceed)).then(() => {
-        if (timer._onTimeout) apply(callback, timer, args)
+        try {
+          if (timer._onTimeout) apply(callback, timer, args)
+        } catch (error) {
+          if (!this.onThrow) throw error
+          this.onThrow(error)
+        }
       })
     }
   }
@@ -79,6 +86,7 @@ export class TimerGate {
   /** From here on they run when they are due, since a library may need one to. */
   end(): void {
     this.hasEnded = true
+    this.onThrow = undefined
     for (const { proceed } of this.entries.values()) proceed?.()
   }
 

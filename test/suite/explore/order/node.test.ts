@@ -50,6 +50,15 @@ describe('real work', () => {
     30_000,
   )
 
+  test('a timer that throws fails its run, and is not called a dropped rejection', async () => {
+    const report = await reportOf(async () => {
+      setTimeout(stub().throws(new Error('from a timer')), 1)
+      await sleep(5)
+    })
+    expect(report).toMatch(/It failed with\s+from a timer/)
+    expect(report).not.toContain('no handler')
+  })
+
   test('a timer waits its turn however slow the machine is, and can still be cleared', async () => {
     const outcomes = await outcomesOf(async (run) => {
       const log: string[] = []
