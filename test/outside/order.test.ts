@@ -33,3 +33,17 @@ test('everyOrder works with no runner, and lets the process end', async () => {
     console.log(runs, process.listenerCount('unhandledRejection'))`
   expect(await node(['--input-type=module', '-e', script])).toMatchObject({ code: 0, output: '6 0\n' })
 })
+
+test('everyFault leaves an unhandled rejection that is not a fault to the process', async () => {
+  const script = `
+    import { everyFault, scope, stub } from 'callbook'
+    process.on('unhandledRejection', (reason) => console.log(reason))
+    const { runs } = await scope(() => everyFault(async (run) => {
+      const load = stub().resolves()
+      run.breaks(load)
+      await load().catch(() => void Promise.reject('dropped'))
+    }))
+    console.log(runs, process.listenerCount('unhandledRejection'))`
+  const output = 'dropped\n2 1\n'
+  expect(await node(['--input-type=module', '-e', script])).toMatchObject({ code: 0, output })
+})
