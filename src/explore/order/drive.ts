@@ -5,7 +5,7 @@ import type { CallRecord } from '../../ledger/record'
 import { onEnd, type Scope } from '../../scope/scope'
 import { setUntilEnd, type Run } from '../run'
 import { PATIENCE, REAL_WORK, RealWork } from './real-work'
-import { areReportedLate, ON_UNHANDLED } from './rejections'
+import { areReportedLate, ON_UNHANDLED } from '../rejections'
 import type { Moment, Schedule } from './schedule'
 import { frozenClock, hasFrozenTimeout, isDriven, movesByItself, nextTimer, stopTicking } from './time'
 import { drainer, pause, turn } from './turns'
@@ -51,6 +51,7 @@ export class Driver {
     this.block = block
     this.schedule = schedule
     this.work = setUntilEnd(block, REAL_WORK, new RealWork())
+    this.work.timers.onThrow = (error) => this.fail('threw', error)
     setUntilEnd(block, ON_UNHANDLED, (reason) => this.fail('unhandled', reason))
     onEnd(block, () => {
       this.work.end()
