@@ -31,7 +31,7 @@ export function toChangeValue(
   }
   const take = (value: unknown): Reading => ({ value, ...observe(value) })
   const result = whenReady(read(), (first) => {
-    // `read` often gives the very object that the action changes, so this cannot wait.
+    // Copy it now: `read` often gives the very object that the action is about to change.
     const before = take(first)
     const wrongStart =
       'from' in change && withContext(this, toChangeValue, () => mismatch('before', before, change.from))
@@ -95,7 +95,8 @@ function hasChanged(before: Reading, after: Reading): boolean {
     )
   }
   if (unreadable || !equals(observe(before.value).held, before.held)) return looksChanged
-  // The first is still as it was, so the real objects can be compared. Custom testers know only those, and have the last word.
+  // The action left the first value untouched, so the real objects can be compared, and not only our copies. Custom
+  // equality testers recognise only the real objects, and their verdict wins.
   if (!equals(after.value, before.value)) return true
   return looksChanged && equals(after.value, before.value, [])
 }

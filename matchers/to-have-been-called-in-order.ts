@@ -32,7 +32,7 @@ export function toHaveBeenCalledInOrder(
 
     const search = searchOrder(groups, events)
     const pass = search.complete && (!options?.exact || hasExactOrder(groups, events))
-    // An order that was found stands, whatever became of the other calls.
+    // If the order was found, it does not matter that some other call gave no promise.
     if (!pass) for (const atom of atoms) checkSettles(atom, records)
     return { pass, explain: () => explainOrder({ groups, events, search, pass }) }
   })

@@ -38,7 +38,10 @@ const UNSEEN =
   'Events that bubble up to this target, or that the platform fires (as click() does), do not pass its dispatchEvent().\n' +
   'To see those, give addEventListener() a stub(), and assert on that.'
 
-/** Any event can bubble up to a DOM node or a window. Other built-in targets have `onopen` and the like for their own. */
+/**
+ * Whether such an event could reach the target without a call to its `dispatchEvent`. Any event can bubble up to a DOM
+ * node or a window. Other built-in targets fire those for which they have a handler such as `onopen`.
+ */
 function mayArriveUnseen(target: object, type: unknown): boolean {
   if (!sendersOf(target).includes('dispatchEvent') || mockObjects.has(target)) return false
   if (['nodeType', 'document'].some((key) => key in target)) return true
@@ -46,7 +49,10 @@ function mayArriveUnseen(target: object, type: unknown): boolean {
   return false
 }
 
-/** A call that threw counts: it is a listener that throws, and the event has reached it. */
+/**
+ * The events that a spied emitter sent. An `emit` that threw counts: the error came from a listener, so the event
+ * arrived.
+ */
 function emittedBy(emitter: object): Message[] {
   const senders = sendersOf(emitter).map((key) => ({ key, double: coreOf((emitter as Fields)[key]) }))
   if (!senders.some(({ double }) => double && behaviourIn(currentScope(), double)?.restored === false)) {

@@ -7,7 +7,7 @@ import type { AnyFunction } from '../../src/host/values'
 import { judge, type MatcherResult } from './judge'
 import { findMessage, type Message } from './message-search'
 
-/** What `toHaveEnqueued` and `toHavePerformed` have in common. */
+/** What sets `toHaveEnqueued` and `toHavePerformed` apart. */
 export interface JobMatcher {
   readonly name: string
   readonly entry: AnyFunction

@@ -3,7 +3,7 @@ import { host, type MatcherContext } from '../../src/host/host'
 import type { AnyFunction } from '../../src/host/values'
 import { whileNotingReads } from '../../src/ledger/gate'
 import type { Report } from '../../src/report/errors'
-import { portable } from '../../src/report/print'
+import { portable } from '../../src/report/portable'
 import { runnerDiff } from '../../src/report/runner-diff'
 import { paint, paragraphs } from '../../src/report/text'
 
@@ -21,7 +21,7 @@ export interface Verdict {
 }
 
 /** How the assertion is shown at the top of its message: `expect(subject).name(args)`. */
-export interface Hint {
+interface Hint {
   readonly name: string
   readonly subject: string
   readonly args?: string

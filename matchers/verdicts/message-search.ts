@@ -43,7 +43,7 @@ export function messagesSentBy(where: string, fake: object, method: string): Mes
   })
 }
 
-/** Looks for a message by `(name?, partialBody?)`. An `undefined` body that is written out has to be met too. */
+/** Looks for a message by `(name?, partialBody?)`. Leaving the body out accepts any; passing `undefined` asks for none. */
 export function findMessage(
   wording: Wording,
   messages: readonly Message[],

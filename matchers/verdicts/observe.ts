@@ -16,6 +16,7 @@ import {
 import { print } from '../../src/report/print'
 
 const MAX_DEPTH = 200
+const MAX_GETTER_DEPTH = 20
 const MAX_GETTERS = 100_000
 
 /** What a value holds at one moment. */
@@ -24,7 +25,7 @@ export interface Observation {
   readonly held: unknown
   /** A part that cannot be read, and may have changed unseen. */
   readonly unreadable: string | undefined
-  /** The objects in it that have state of which nothing shows. */
+  /** The objects in it whose state is wholly hidden, such as a `WeakMap` or an instance with only `#private` fields. */
   readonly sealed: ReadonlySet<object>
 }
 
@@ -40,7 +41,10 @@ export function observe(root: unknown): Observation {
     if (!isObject(value) || isThenable(value)) return value
     if (seen.has(value)) return seen.get(value)
     if (isIterator(value)) return (unreadable = 'an iterator, which reading would use up')
-    if (depth > MAX_DEPTH) return ((unreadable ??= `more than ${MAX_DEPTH} levels`), value)
+    if (depth > MAX_DEPTH) {
+      unreadable ??= `more than ${MAX_DEPTH} levels`
+      return value
+    }
     const tag = tagOf(value)
     if (ArrayBuffer.isView(value) || tag.endsWith('ArrayBuffer'))
       return withBytes(value, bytesOf(value).slice())
@@ -55,7 +59,8 @@ export function observe(root: unknown): Observation {
       copy[key] = deeper(readField(value, key))
     for (const key of gettersOf(value)) {
       // A getter that makes a new object with getters each time has no end.
-      if (++getters > MAX_GETTERS || depth > MAX_DEPTH / 10) unreadable ??= 'getters that lead on without end'
+      if (++getters > MAX_GETTERS || depth > MAX_GETTER_DEPTH)
+        unreadable ??= 'getters that lead on without end'
       else copy[key] = deeper(readField(value, key))
     }
     if (Array.isArray(value) || !(Symbol.iterator in value)) return copy
@@ -76,7 +81,10 @@ function isSealed(value: object): boolean {
   return classes.some(usesPrivateMember) && gettersOf(value).length === 0
 }
 
-/** Those of its class, which may be the only view of private state. A mock's class never runs. */
+/**
+ * The getters to read besides its enumerable fields, since they may be the only view of private state. A mock has
+ * none: the code of its class never runs.
+ */
 function gettersOf(value: object): string[] {
   const isBuiltInWithFields = !['Object', 'Error'].includes(tagOf(value)) && enumerableKeys(value).length > 0
   if (isMockObject(value) || isBuiltInWithFields) return []

@@ -182,11 +182,10 @@ function sideBySide(
     const line =
       shown.find((step) => step.event === start + i) ?? shown.find(({ atom }) => matchesEvent(atom, event))
     if (line) return describeAtom(line.atom)
-    return shown.some(
-      ({ atom }) => atom.moment !== 'called' && concerns(atom, event.record) && !event.settles,
-    )
-      ? []
-      : describeEvent(event)
+    // A step such as `resolved(save)` stands for the call's start too, which would show as an extra line.
+    const isImplied =
+      !event.settles && shown.some(({ atom }) => atom.moment !== 'called' && concerns(atom, event.record))
+    return isImplied ? [] : describeEvent(event)
   })
   return { actual, expected: shown.map(({ atom }) => describeAtom(atom)) }
 }

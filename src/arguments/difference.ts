@@ -85,9 +85,9 @@ export function describeDifference(actual: unknown, expected: unknown): string {
       return value instanceof Threw || !equals(value, readField(fields.wanted, candidate))
     })
     if (key === undefined) break
-    const shown = printKey(key)
-    path += shown.startsWith('[') ? shown : /^["\d]/.test(shown) ? `[${shown}]` : `${path && '.'}${shown}`
-    ;[actual, expected] = [readField(parent, key), readField(fields!.wanted, key)]
+    path = extendPath(path, key)
+    actual = readField(parent, key)
+    expected = readField(fields!.wanted, key)
     if (actual instanceof Threw) return ` at ${path}: its getter threw ${print(actual.error)}`
   }
   const [received, wanted] = printApart(actual, expected)
@@ -95,13 +95,21 @@ export function describeDifference(actual: unknown, expected: unknown): string {
     isIterator(actual) || isIterator(expected)
       ? 'an iterator equals only itself, since reading it would use it up'
       : received === wanted && 'they look alike, but are not the same'
-  const twin = why ? ` (${why})` : ''
-  return `${path && ` at ${path}`}: expected ${paint.good(wanted)}, received ${paint.bad(received)}${twin}`
+  const note = why ? ` (${why})` : ''
+  return `${path && ` at ${path}`}: expected ${paint.good(wanted)}, received ${paint.bad(received)}${note}`
+}
+
+/** Such as `items[0].sku` or `headers["content-type"]`. */
+function extendPath(path: string, key: PropertyKey): string {
+  const shown = printKey(key)
+  if (typeof key === 'symbol') return path + shown
+  if (/^["\d]/.test(shown)) return `${path}[${shown}]`
+  return path ? `${path}.${shown}` : shown
 }
 
 /** Long strings are shown from just before the place where they part. */
 function printApart(...pair: [actual: unknown, expected: unknown]): [string, string] {
-  // Hidden first, since the end of a secret that has been cut is no longer known for one.
+  // Hide secrets before cutting: the tail of a secret would no longer be recognised, and would be printed.
   const [actual, expected] = pair.map((value) => (typeof value === 'string' ? withoutSecrets(value) : value))
   const skip =
     typeof actual === 'string' && typeof expected === 'string' ? commonPrefix(actual, expected) - 20 : 0

@@ -39,7 +39,10 @@ function isOurs(tester: Tester): boolean {
   return tester === mocksByIdentity
 }
 
-/** The last error that one of our own matchers threw. It is the test's mistake, and never a getter's. */
+/**
+ * The last error that one of our own matchers threw. `equals` must pass it on, and not take it for the error of a
+ * getter.
+ */
 export const matcherFailure = shared<{ error?: unknown }>('matcher-failure', () => ({}))
 
 /** Equality as in the runner's `toHaveBeenCalledWith`, but exact for hidden contents, and unseen by doubles. */
@@ -48,12 +51,13 @@ export function equals(
   expected: unknown,
   custom: readonly Tester[] = customTesters(),
 ): boolean {
-  // The runner's comparison is slow. Most are settled by a primitive, on which only a custom tester could differ with us.
-  const isPlain = custom.every(isOurs)
-  if (isPlain && !isReference(actual) && !isReference(expected)) return Object.is(actual, expected)
+  // The runner's comparison is slow, and a differing primitive settles most cases. That shortcut is safe only if the
+  // user has no custom testers, which may call two different primitives equal.
+  const canShortcut = custom.every(isOurs)
+  if (canShortcut && !isReference(actual) && !isReference(expected)) return Object.is(actual, expected)
   return invisibly(() => {
     try {
-      if (isPlain && differsInPrimitive(actual, expected, 3)) return false
+      if (canShortcut && differsInPrimitive(actual, expected, 3)) return false
       const context = matcherContext()
       const testers = [...custom, mocksByIdentity, hiddenContents]
       if (!context) return equalsWithoutRunner(actual, expected, testers, [])
@@ -150,7 +154,8 @@ function sameContents(actual: Fields, expected: Fields, same: (a: unknown, b: un
     return items.length === wanted.length && items.every((item, i) => same(item, wanted[i]))
   const pairedOff = items.every((item) => {
     const index = wanted.findIndex((candidate) => same(item, candidate))
-    return index >= 0 && wanted.splice(index, 1)
+    if (index >= 0) wanted.splice(index, 1)
+    return index >= 0
   })
   return pairedOff && wanted.length === 0
 }

@@ -6,7 +6,7 @@ import { differingGetter } from './private-state'
 
 // The runners compare by properties, so all values that keep their contents out of sight would equal each other.
 
-/** Nothing of these can be read at once, or without using them up. */
+/** Their contents cannot be read synchronously, or without using them up, so each equals only itself. */
 const BY_IDENTITY = ['Promise', 'WeakMap', 'WeakSet', 'WeakRef', 'AsyncGenerator', 'ReadableStream']
 const BYTES = ['ArrayBuffer', 'SharedArrayBuffer', 'DataView']
 

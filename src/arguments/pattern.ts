@@ -33,7 +33,10 @@ export function checkPattern(where: string, pattern: Pattern): Pattern {
   return pattern
 }
 
-/** A pattern is kept by reference, so one that the code has changed matches the changed object, and checks nothing. */
+/**
+ * A pattern holds the test's objects by reference. If the code under test changes one and passes it on, the object is
+ * compared with itself, and the match proves nothing.
+ */
 function warnIfChanged(pattern: Pattern): void {
   const { where, snapshots = [] } = declared.get(pattern) ?? {}
   const index = snapshots.findIndex((snapshot) => snapshot && isStale(snapshot))

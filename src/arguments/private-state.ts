@@ -24,12 +24,12 @@ function differIn(key: string, actual: object, expected: object): boolean {
     const [a, b] = outside((): unknown[] => [Reflect.get(actual, key), Reflect.get(expected, key)])
     return !(isReference(a) && isReference(b)) && !Object.is(a, b)
   } catch {
-    // One that is not ready to be read says nothing about the others.
+    // A getter that throws is skipped, and the others are still compared.
     return false
   }
 }
 
-// As written, and as compilers rewrite them.
+// A use of a `#private` member, either as written or as Babel, TypeScript, SWC or esbuild compile it.
 const PRIVATE_MEMBER = /\.#\w|PrivateField|_private_|__private|assertClassBrand/
 
 export function usesPrivateMember(methodOrClass: unknown): boolean {

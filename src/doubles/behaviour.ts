@@ -27,13 +27,16 @@ export interface DoubleCore extends Callee {
   readonly otherwise: Respond | undefined
   /** A call with no answer still goes to the real function, which may have one: it is one of the runner's mocks. */
   readonly passesOn: boolean
-  /** Printing a mock calls it, so its calls are recorded only once it has been given an answer or an expectation. */
+  /**
+   * It is a mock's `toString` or `toJSON`. Printing calls those, so calls are recorded only once it has an answer or
+   * an expectation.
+   */
   readonly isQuiet: boolean
   /** The kind of built-in that it stands in for, if our own code may need that. */
   readonly builtin: BuiltinKind | undefined
   /** What else `restore()` has to do. */
   onRestore?: (scope: Scope) => void
-  /** What `mock` has given so far. */
+  /** Its `mock` property, once something has read that. */
   mockProperty?: MockProperty
   /** The signal by which a caller gives up on a delayed answer, which then rejects with its reason. */
   readonly signalOf: ((args: readonly unknown[]) => AbortSignal | undefined) | undefined
@@ -127,6 +130,15 @@ export interface ExpectationState extends Rule {
   readonly after: Set<ExpectationState>
 }
 
+export function isExpectation(rule: Rule | undefined): rule is ExpectationState {
+  return rule !== undefined && 'min' in rule
+}
+
+/** A bare `expects().never()` forbids every call, and not only those with no arguments. */
+export function forbidsEveryCall({ forbids, pattern }: ExpectationState): boolean {
+  return forbids && pattern.length === 0
+}
+
 export function coreOf(value: unknown): DoubleCore | undefined {
   return callees.get(value as object) as DoubleCore | undefined
 }
@@ -177,7 +189,10 @@ export function isConfigured({ answers, rules, expectations, override }: Behavio
   return answers.length + rules.length + expectations.length > 0 || override !== undefined
 }
 
-/** A describe body answers for the whole file only on the free-standing doubles that it has made itself. */
+/**
+ * The scope that keeps a change to the double. A change made in a describe's body lasts for that describe only, unless
+ * the double is a free-standing one that this body made: then it lasts for the file, as the double does.
+ */
 function editingScope(double: DoubleCore, what: string): Scope {
   const body = describeBody()
   if (!body || (body === double.madeIn && behaviourIn(currentScope(), double)?.scope.kind === 'file'))
@@ -204,7 +219,7 @@ export function editBehaviour(
   return double.behaviours.own(scope)
 }
 
-/** The same, for a change that would be lost on a double that is no longer patched in. */
+/** Like `editBehaviour`, but refuses a double that has been restored, on which the change would have no effect. */
 export function liveBehaviour(double: DoubleCore, what: string): Behaviour {
   const behaviour = editBehaviour(double, what)
   if (behaviour.restored && double.placement)

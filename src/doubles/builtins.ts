@@ -1,32 +1,11 @@
 import { builtin } from '../host/builtin'
 
+/** The globals that our own code uses. */
 const GLOBALS = [
-  'Object',
-  'Function',
-  'Array',
-  'Map',
-  'Set',
-  'WeakMap',
-  'WeakSet',
-  'Promise',
-  'Proxy',
-  'Reflect',
-  'JSON',
-  'Math',
+  ...['Object', 'Function', 'Array', 'Map', 'Set', 'WeakMap', 'WeakSet', 'Promise', 'Proxy', 'Reflect'],
+  ...['JSON', 'Math', 'Date', 'Error', 'String', 'Number', 'Boolean', 'RegExp', 'Symbol', 'URL'],
+  ...['ArrayBuffer', 'Uint8Array', 'setTimeout', 'clearTimeout', 'queueMicrotask', 'decodeURIComponent'],
 ]
-  .concat([
-    'Date',
-    'Error',
-    'String',
-    'Number',
-    'Boolean',
-    'RegExp',
-    'Symbol',
-    'ArrayBuffer',
-    'Uint8Array',
-    'URL',
-  ])
-  .concat(['setTimeout', 'clearTimeout', 'queueMicrotask', 'decodeURIComponent'])
 
 const globals = globalThis as unknown as Record<string, { prototype?: object } | undefined>
 const prototypeOf = (value: object): object => Object.getPrototypeOf(value)
@@ -53,6 +32,7 @@ export function builtinKindOf(target: object, key: PropertyKey): BuiltinKind | u
     if (AMBIENT_GLOBALS.includes(key as string)) return 'ambient'
     return GLOBALS.includes(key as string) ? 'structural' : undefined
   }
+  // `Date` is read again, since fake timers may have replaced it after we loaded.
   if (ambientObjects.has(target) || target === globals.Date || (target === Math && key === 'random'))
     return 'ambient'
   return objects.has(target) ? 'structural' : undefined

@@ -60,7 +60,7 @@ export function createDouble(spec: DoubleSpec): DoubleCore {
     return invoke(double, fn, this, args, new.target as unknown as AnyFunction | undefined, site)
   }
   Object.setPrototypeOf(fn, doubleMethods)
-  // Not a member of anything, it may be called with `new` even where its model may not.
+  // A free-standing spy of an arrow function keeps its own prototype, so that it can be called with `new`.
   if (spec.model && (spec.model.prototype || spec.holder)) fn.prototype = spec.model.prototype
   if (spec.wrap) Object.defineProperty(fn, 'name', { value: spec.name() })
   const double: DoubleCore = {

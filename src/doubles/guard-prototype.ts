@@ -1,3 +1,4 @@
+import { holdsSame } from '../patch/descriptors'
 import { isPatched, writeProperty } from '../patch/patch'
 import { messageOf, misuse } from '../report/errors'
 import { guardInnerRuns } from '../scope/lifecycle'
@@ -12,10 +13,6 @@ function membersOf(prototype: object): Members {
   )
 }
 
-function isSame(a: PropertyDescriptor | undefined, b: PropertyDescriptor | undefined): boolean {
-  return !a === !b && Object.is(a?.value, b?.value) && a?.get === b?.get && a?.set === b?.set
-}
-
 /**
  * A double of a class has the real prototype, or `instanceof` would not hold. So `Double.prototype.send = …` changes
  * the real class, and has to be taken back when the test ends.
@@ -25,18 +22,21 @@ export function guardPrototype(scope: Scope, prototype: object, name: () => stri
     const before = membersOf(prototype)
     const ours = new Set([...before.keys()].filter((key) => isPatched(prototype, key)))
     let afterBody: Members | undefined
-    if (testOf(keeper))
-      onPhase(keeper, (phase) => void (phase === 'after' && (afterBody = membersOf(prototype))))
+    if (testOf(keeper)) {
+      onPhase(keeper, (phase) => {
+        if (phase === 'after') afterBody = membersOf(prototype)
+      })
+    }
     onEnd(keeper, () => {
       const now = membersOf(prototype)
       for (const key of new Set([...before.keys(), ...now.keys()])) {
-        // A change made after the test's body is its owner's own tidying up.
-        const isWithdrawal = afterBody && !isSame(afterBody.get(key), now.get(key))
+        // A change made in an after hook is somebody's clean-up, such as a spy being restored, and must stay.
+        const isWithdrawal = afterBody && !holdsSame(afterBody.get(key), now.get(key))
         if (
           isWithdrawal ||
           ours.has(key) ||
           isPatched(prototype, key) ||
-          isSame(before.get(key), now.get(key))
+          holdsSame(before.get(key), now.get(key))
         )
           continue
         try {

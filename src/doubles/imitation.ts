@@ -43,7 +43,10 @@ export class Imitation implements ProxyHandler<AnyFunction> {
     return !lineage(model).some((owner) => owner !== doubleMethods && Object.hasOwn(owner, key))
   }
 
-  /** Whether the property is on the proxy's target, as those are that the clock gives a double and not its original. */
+  /**
+   * Whether the property lives on the double itself and not on its model: our own methods, and what the clock adds to
+   * a double of a timer.
+   */
   private isOnEntry(entry: AnyFunction, key: PropertyKey): boolean {
     if (key === 'prototype' || this.isOurs(key)) return true
     if (!Object.hasOwn(entry, key)) return false
@@ -137,7 +140,7 @@ export class Imitation implements ProxyHandler<AnyFunction> {
     const statics = this.statics(entry)
     if (this.isOnEntry(entry, key)) return Reflect.getOwnPropertyDescriptor(entry, key)
     const descriptor = statics.descriptor(key)
-    // A proxy may call a property fixed only if its target has it.
+    // A proxy may report a property as non-configurable only if its target has that property.
     return descriptor && this.spec.model ? { ...descriptor, configurable: true } : descriptor
   }
 

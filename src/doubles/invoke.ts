@@ -33,6 +33,7 @@ export function invoke(
   site: Site | undefined,
 ): unknown {
   const outerEntry = activity.entry
+  // Our own code is using a built-in that the test has stubbed.
   if (outerEntry && double.builtin && !(activity.isLooking && double.builtin === 'ambient'))
     return runReal(double, thisArg, args, newTarget)
   activity.entry = outerEntry ?? entry
@@ -40,14 +41,17 @@ export function invoke(
     const caller = callingScope()
     let scope = caller
     let behaviour = behaviourIn(scope, double)
-    // A method that only a concurrent test has stubbed is the real one for everybody else.
+    // Run the real method if this scope has restored the double, or if only a concurrent test has stubbed it.
     if (behaviour ? behaviour.restored && double.placement : double.placement?.holders.size) {
       if (!behaviour && !activity.isLooking)
         noteAbsence(caller, double, { why: 'beside', scope: double.home })
       activity.entry = undefined
       return runReal(double, thisArg, args, newTarget)
     }
-    if (!behaviour || !scope) behaviour = behaviourIn((scope = double.home), double)!
+    if (!behaviour || !scope) {
+      scope = double.home
+      behaviour = behaviourIn(scope, double)!
+    }
 
     const ledger = ledgerOf(scope)
     const usage = usageOf(ledger, double)

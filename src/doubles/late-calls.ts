@@ -13,14 +13,17 @@ import { behaviourIn, coreOf, type DoubleCore } from './behaviour'
 
 export const LATE_CALLS = defineSetting<Strictness>('lateCalls', STRICTNESS)
 
-/** What the scope that ended chose for itself holds for its doubles; otherwise the running scope decides. */
+/**
+ * If the scope that ended had its own `lateCalls` setting, that holds for its doubles. Otherwise the running scope's
+ * does.
+ */
 function strictness(ended: Scope, running: Scope | undefined): Strictness {
   const own = LATE_CALLS.in(ended)
   const inherited = LATE_CALLS.in(chainOf(ended).find((scope) => !scope.closed))
   return (own !== inherited ? own : (LATE_CALLS.in(running) ?? own)) ?? 'warn'
 }
 
-/** The double that is now where this one was. Code that has kept the old one goes past it. */
+/** The double that has since been patched in at the same member. Code that kept the old double bypasses the new one. */
 function successorOf(double: DoubleCore): DoubleCore | undefined {
   const patch = double.placement?.patch
   if (!patch) return undefined
@@ -36,7 +39,7 @@ export function reportLateCall(double: DoubleCore, ended: Scope, args: readonly 
   const level = strictness(ended, running)
   const successor = running && successorOf(double)
   if (successor) ledgerOf(running).absent.set(successor, { why: 'superseded', scope: ended })
-  // An expectation reads no ledger, and would be verified without this call.
+  // The new double's expectations never see this call, so one such as `never()` would pass wrongly.
   const evadesExpectation = successor && behaviourIn(running, successor)?.expectations.length
   const fails = running !== undefined && (level === 'fail' || Boolean(evadesExpectation))
   if (level === 'ignore' || (double.warnedLate && !fails)) return

@@ -7,7 +7,6 @@ import {
   isObject,
   isPrototype,
   isProxy,
-  lineage,
   mockObjects,
   tagOf,
   type AnyFunction,
@@ -17,29 +16,17 @@ import { ledgerOf } from '../ledger/ledger'
 import { isForeignMock } from '../ledger/record'
 import { applyPatch, holding, type Patch } from '../patch/patch'
 import { takeOffRevived } from '../patch/revivals'
-import type { Spelling } from '../patch/source-name'
 import { memberName } from '../patch/target-name'
 import { unpatchable } from '../patch/unpatchable'
 import { misuse } from '../report/errors'
-import { print } from '../report/print'
-import { nearestWord } from '../report/text'
 import type { Scope } from '../scope/scope'
 import { beginBehaviour, behaviourIn, coreOf, type DoubleCore } from './behaviour'
 import { builtinKindOf } from './builtins'
 import { createDouble } from './create'
 import { guardPrototype } from './guard-prototype'
+import { readAccessor, readMethod, type Member } from './member'
 import { answerFor } from './native/attachment'
 import { holdPlacement, isHeldBy } from './placement'
-
-export type Accessor = 'get' | 'set'
-
-export interface Member {
-  readonly verb: 'stub' | 'spy on'
-  readonly target: object
-  readonly key: PropertyKey
-  readonly accessor?: Accessor
-  readonly spelling: Spelling
-}
 
 /** The double at a member: the one that is there, or a new one patched in. The caller undoes `scope` if it throws. */
 export function doubleAt(scope: Scope, given: Member): DoubleCore {
@@ -92,15 +79,15 @@ function patchIn(scope: Scope, member: Member): DoubleCore {
   const name = accessor ? (): string => `${accessor} ${plainName()}` : plainName
   if (key === 'constructor' && isPrototype(target)) {
     throw misuse(
-      `Cannot ${verb} ${name()}: new does not go through this property, so the double would never be called.
-` + `Name the class where it is exported, as in ${verb.split(' ')[0]}(module, '${target.constructor.name}').`,
+      `Cannot ${verb} ${name()}: new does not go through this property, so the double would never be called.\n` +
+        `Name the class where it is exported, as in ${verb.split(' ')[0]}(module, '${target.constructor.name}').`,
     )
   }
   const found = descriptorAt(target, key)
   const original = accessor ? readAccessor(member, found, plainName) : readMethod(member, found, name)
-  // A browser cannot tell a proxy, but nothing else has a method that is no property.
+  // A browser cannot detect a proxy, but only a proxy can give a method for which there is no property.
   const isDynamic = isProxy(target) || !found
-  // Trying would leave an item behind that cannot be deleted.
+  // A `Storage` turns any property into a stored item, so even a failed attempt would leave one behind.
   if (tagOf(target) === 'Storage' && !isPrototype(target)) throw unpatchable(verb, name(), target, key)
 
   // An inherited method is looked up at each call, so that a later stub of the prototype is not bypassed.
@@ -143,7 +130,10 @@ function patchIn(scope: Scope, member: Member): DoubleCore {
   return double
 }
 
-/** A mock runs nothing of its class, so an accessor from there has halves that do nothing. */
+/**
+ * The member's descriptor. A mock never runs its class's code, so an accessor from there gets a getter and setter that
+ * do nothing.
+ */
 function descriptorAt(target: object, key: PropertyKey): PropertyDescriptor | undefined {
   const found = findDescriptor(target, key)
   if (!found || 'value' in found || !isMockObject(target) || Object.hasOwn(target, key)) return found
@@ -151,12 +141,18 @@ function descriptorAt(target: object, key: PropertyKey): PropertyDescriptor | un
   return { ...found, get: found.get && inert, set: found.set && inert }
 }
 
-/** Whether a proxy that does not give the double back gives it bound or wrapped. It does if it reads the property at all. */
+/**
+ * Some proxies give each method bound or wrapped, so reading the member does not give our double back, yet calls reach
+ * it. This tells them from a proxy that ignores the patch, by seeing whether it reads the property at all.
+ */
 function wrapsWhatItHolds(target: object, key: PropertyKey, fn: AnyFunction): boolean {
   const patched = Object.getOwnPropertyDescriptor(target, key)
   if (patched?.value !== fn || !patched.configurable) return false
   let isRead = false
-  const get = (): AnyFunction => ((isRead = true), fn)
+  const get = (): AnyFunction => {
+    isRead = true
+    return fn
+  }
   Reflect.defineProperty(target, key, { get, configurable: true })
   try {
     return typeof (target as Fields)[key] === 'function' && isRead
@@ -168,68 +164,4 @@ function wrapsWhatItHolds(target: object, key: PropertyKey, fn: AnyFunction): bo
 /** Some proxies, such as an ORM's client, stop making a member once it has been written to. */
 function reinstate(target: Fields, key: PropertyKey, original: AnyFunction, double: AnyFunction): void {
   if (typeof target[key] !== 'function' || target[key] === double) target[key] = original
-}
-
-function readAccessor(
-  { verb, target, key, accessor }: Member,
-  found: PropertyDescriptor | undefined,
-  name: () => string,
-): AnyFunction {
-  const half = found?.[accessor!]
-  if (half) return half
-  if (!found) throw missing(verb, name(), target, key)
-  const why =
-    'value' in found
-      ? 'it is a plain property. Use replace() for data, or leave out the third argument for a method'
-      : `it has no ${accessor}ter`
-  throw misuse(`Cannot ${verb} the ${accessor}ter of ${name()}: ${why}.`)
-}
-
-function readMethod(
-  { verb, target, key }: Member,
-  found: PropertyDescriptor | undefined,
-  name: () => string,
-): AnyFunction {
-  const isAccessor = (cause?: unknown): Error =>
-    misuse(
-      `Cannot ${verb} ${name()}: it is an accessor, not a method. Name the half to replace: ${verb.split(' ')[0]}(target, ${print(key)}, 'get').`,
-      cause === undefined ? undefined : { cause },
-    )
-  // On a prototype, a getter is each instance's own, and cannot be read once for all of them.
-  if (found?.get && isPrototype(target)) throw isAccessor()
-  let value: unknown
-  try {
-    // Read, not taken from the descriptor: a compiled export is a getter, and a proxy may make methods on demand.
-    value = (target as Fields)[key]
-  } catch (cause) {
-    if (!found?.get) throw unpatchable(verb, name(), target, key, cause)
-    throw isAccessor(cause)
-  }
-  if (typeof value === 'function') return value as AnyFunction
-  if (!found && value === undefined) throw missing(verb, name(), target, key)
-  if (found && !('value' in found)) throw isAccessor()
-  throw misuse(
-    `Cannot ${verb} ${name()}: it is ${print(value)}, not a function. Use replace(target, ${print(key)}, value) for data.`,
-  )
-}
-
-function missing(verb: string, name: string, target: object, key: PropertyKey): Error {
-  if (isMockObject(coreOf(target)?.holder)) {
-    return misuse(
-      `Cannot ${verb} ${name}: ${coreOf(target)!.name()} is a method of a mock, and has no members of its own.
-` + 'For an object whose members nest, use deepMock(), and give the answer on the member itself.',
-    )
-  }
-  const prototype: unknown = typeof target === 'function' ? target.prototype : undefined
-  if (prototype && findDescriptor(prototype, key)) {
-    return misuse(
-      `Cannot ${verb} ${name}: it is a member of the instances. Pass ${(target as AnyFunction).name}.prototype as the target.`,
-    )
-  }
-  const names = lineage(target).flatMap((owner) => Object.getOwnPropertyNames(owner))
-  const nearest = nearestWord(String(key), names)
-  const hint = nearest
-    ? `Did you mean "${nearest}"?`
-    : 'To add a member that is not there, use replace(target, key, stub()).'
-  return misuse(`Cannot ${verb} ${name}: there is no such member. ${hint}`)
 }

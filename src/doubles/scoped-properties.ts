@@ -1,10 +1,9 @@
 import { activity, inside } from '../host/activity'
+import type { Descriptor } from '../patch/descriptors'
 import { isPatched, preserveProperty } from '../patch/patch'
 import { currentScope } from '../scope/current'
 import type { Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
-
-type Descriptor = PropertyDescriptor | undefined
 
 export function dataProperty(value: unknown): PropertyDescriptor {
   return { value, writable: true, enumerable: true, configurable: true }
@@ -95,9 +94,10 @@ export class ScopedProperties {
   /** Assigns to an own property. An inherited setter, such as that of a mock's class, is not run. */
   assign(view: object, key: PropertyKey, value: unknown): boolean {
     const own = this.descriptor(key)
-    if (own?.set) own.set.call(view, value)
-    else if (own && !own.writable) return false
-    return own?.set !== undefined || this.write(view, key, own ? { value } : dataProperty(value))
+    if (!own) return this.write(view, key, dataProperty(value))
+    if (!own.set) return own.writable === true && this.write(view, key, { value })
+    own.set.call(view, value)
+    return true
   }
 
   /** All that a proxy over the object needs, but for `get`. */

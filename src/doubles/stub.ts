@@ -13,7 +13,8 @@ import { addAnswer } from './answers/answer-methods'
 import { callingThrough, running } from './answers/responses'
 import { behaviourIn, coreOf, editBehaviour, type DoubleCore } from './behaviour'
 import { createDouble } from './create'
-import { doubleAt, ownerOfStatics, type Accessor, type Member } from './patch-member'
+import type { Accessor, Member } from './member'
+import { doubleAt, ownerOfStatics } from './patch-member'
 import type { Double, MethodKey, Mock, StubEntries, StubsOf } from './types'
 import { watchStub } from './unused'
 
@@ -131,7 +132,7 @@ export function spy(...args: [unknown, PropertyKey?, Accessor?]): unknown {
 export function spyAll<T extends object>(object: T): Mock<T> {
   return inside(spyAll, () => {
     checkValue('spyAll()', 'the argument', object, TARGET)
-    // Getters are left alone, but for a module's: those are its exports.
+    // Getters are left alone, except a module's, which are its exports.
     const owner = ownerOfStatics(object)
     const hasExports = isModule(owner)
     const isMethod = (key: PropertyKey): boolean =>

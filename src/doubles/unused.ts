@@ -25,7 +25,7 @@ const DECLARATIONS = new ScopeKey<Declarations>('declarations', (_outer, scope) 
 export function watchStub(scope: Scope, double: DoubleCore): void {
   const { stubs } = DECLARATIONS.own(scope)
   if (stubs.has(double)) return
-  // A place is too costly to take for a check that is off.
+  // Capturing a location is slow, so it is skipped while the check is off.
   const isOn = (UNUSED_STUBS.in(scope) ?? 'ignore') !== 'ignore'
   stubs.set(double, { callCount: double.callCount, site: isOn ? here() : undefined })
 }
@@ -43,7 +43,7 @@ function judge(scope: Scope, { stubs, rules }: Declarations): Error | undefined 
   const level = UNUSED_STUBS.in(scope) ?? 'ignore'
   if (level === 'ignore') return undefined
   const idle = [...stubs].filter(([double, { callCount }]) => {
-    // An expectation says for itself whether no call is fine.
+    // A double with expectations is judged by those, which may allow no call at all.
     const { expectations, fallback } = double.behaviours.heldBy(scope)!
     return double.callCount === callCount && expectations.length === 0 && fallback !== 'real'
   })

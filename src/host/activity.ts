@@ -1,16 +1,18 @@
 import { shared } from './shared'
 import type { AnyFunction } from './values'
 
-/**
- * `entry` is the function through which the user's code entered ours, while ours runs. Stacks are cut there,
- * so that they begin at the user's line, and doubles of built-ins step aside, so that we can still use
- * `Array.prototype.push` while a test has stubbed it. `isLooking` is set while we compare or show a value, which may
- * run the user's getters: the calls that those make are not the code's.
- */
-export const activity = shared<{ entry: AnyFunction | undefined; isLooking: boolean }>('activity', () => ({
-  entry: undefined,
-  isLooking: false,
-}))
+interface Activity {
+  /**
+   * While our code runs: the function through which the user's code entered it. Stacks are cut there, so that they
+   * begin at the user's line. Doubles of built-ins step aside, so that we can use `Array.prototype.push` while a test
+   * has stubbed it.
+   */
+  entry: AnyFunction | undefined
+  /** Set while we compare or print a value. That may run the user's getters, whose calls must not be recorded. */
+  isLooking: boolean
+}
+
+export const activity = shared<Activity>('activity', () => ({ entry: undefined, isLooking: false }))
 
 /** Runs our own code on behalf of `entry`, the function that the user called. */
 export function inside<T>(entry: AnyFunction, body: () => T): T {

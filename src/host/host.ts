@@ -30,7 +30,7 @@ export interface Runner {
   autospy?<T extends object>(object: T): T
   /** A number from the counter that orders the calls of the runner's own mocks. */
   nextOrder(): number
-  /** The last such number that we took before the latest `clearAllMocks`, `resetAllMocks` or `restoreAllMocks`. */
+  /** The last number that `nextOrder` gave before the latest `clearAllMocks`, `resetAllMocks` or `restoreAllMocks`. */
   clearedAfter(): number
   /** A number that grows when `restoreAllMocks` has been called since it was last asked for. */
   restoreAllCount(): number
@@ -49,7 +49,7 @@ export interface Runner {
 /** What the surroundings supply. */
 export interface Host {
   runner?: Runner
-  /** Set while one of our matchers runs, which is all there is on the standalone `expect` package. */
+  /** Set while one of our matchers runs. Under the standalone `expect` package, it is the only context that we get. */
   runningMatcher?: MatcherContext
   /** Finishes an installation that had to wait for the runner's hooks. */
   finishInstall?: () => void
@@ -71,6 +71,7 @@ export interface Host {
   matchers?: object
   /** Something has been declared, through any of the entries. */
   hasDeclared?: boolean
+  /** The counter that orders calls when there is no runner. */
   ownOrder: number
 }
 

@@ -18,7 +18,7 @@ export interface NativeMock extends AnyFunction {
   }
 }
 
-/** Our doubles have the same mark, but as a getter. */
+/** Our doubles have `_isMockFunction` too, but as a getter, so they do not count. */
 export function isNativeMock(value: unknown): value is NativeMock {
   return typeof value === 'function' && findDescriptor(value, '_isMockFunction')?.value === true
 }

@@ -18,7 +18,10 @@ function deferrer(setImmediate?: (callback: () => void) => unknown): (callback: 
   const waiting: (() => void)[] = []
   const { port1, port2 } = new MessageChannel()
   port1.onmessage = () => waiting.shift()!()
-  return (callback) => port2.postMessage(waiting.push(callback))
+  return (callback) => {
+    waiting.push(callback)
+    port2.postMessage(undefined)
+  }
 }
 
 /** Timers that no fake clock and no stub can reach. */

@@ -6,7 +6,7 @@ export type AnyFunction = (...args: any[]) => any
 
 export type Fields = Record<PropertyKey, unknown>
 
-export interface AsymmetricMatcher {
+interface AsymmetricMatcher {
   asymmetricMatch(actual: unknown): boolean
 }
 
@@ -24,7 +24,7 @@ export const mockObjects = shared('mocks', () => new WeakMap<object, MockObjectE
 
 type TypeChecks = Record<'isProxy' | 'isPromise', (value: object) => boolean>
 
-/** A browser cannot tell a proxy. */
+/** Node's own checks. A browser has no way to detect a proxy, so there nothing counts as one. */
 const typeChecks = shared<TypeChecks>('type-checks', () => {
   const types = builtin<{ types: TypeChecks }>('node:util')?.types
   return {
@@ -34,7 +34,7 @@ const typeChecks = shared<TypeChecks>('type-checks', () => {
 })
 
 export const isProxy = typeChecks.isProxy
-export const isPromise = typeChecks.isPromise
+const isPromise = typeChecks.isPromise
 
 export function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null
@@ -84,6 +84,11 @@ export function classNameOf(value: object): string | undefined {
 
 export function isPrototype(value: object): boolean {
   return Object.getOwnPropertyDescriptor(value, 'constructor')?.value?.prototype === value
+}
+
+/** The descriptor of an ordinary property that `Object.keys` and a spread leave out. */
+export function hiddenProperty(value: unknown): PropertyDescriptor {
+  return { value, writable: true, configurable: true }
 }
 
 /** Has `console.log` show the values of an object's getters, not `[Getter]`. */

@@ -10,14 +10,16 @@ import type { CallRecord } from './record'
 // The runner's `clearAllMocks` and its siblings do not reach our doubles. In a hook that is harmless, since each test
 // starts with no calls anyway. In a test's body, the test most likely expects them to.
 
-/** A clearing counts if it came after this number was taken from the runner's counter. */
+/** `startedAt` is the runner's call counter at the start of the test's body. A clearing before that came from a hook. */
 const BODY = new ScopeKey('test-body', () => ({ startedAt: 0, hasWarned: false }))
 
 /** Call it before a scope's first call is recorded. */
 export function watchForClearing(scope: Scope): void {
   const test = testOf(scope)
   if (test?.phase !== 'before') return
-  onPhase(test, (phase) => void (phase === 'body' && (BODY.own(test).startedAt = nextOrder())))
+  onPhase(test, (phase) => {
+    if (phase === 'body') BODY.own(test).startedAt = nextOrder()
+  })
 }
 
 /** `oldest` is the first of the calls that are being read. */

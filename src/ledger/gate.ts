@@ -61,7 +61,7 @@ export function checkReadable(where: string | (() => string), selection: Subject
   const { absent, usage } = ledger
   for (const [callee, absence] of absent) {
     if (absence.why === 'inner' && usage.get(callee)?.total) continue
-    // Nobody who asks about a whole mock means the times that it was printed.
+    // Printing a mock calls its `toString`. That matters only to a reader who asks about that very method.
     const isAsked = absence.why === 'printing' ? selection.named.has(callee.fn) : selection.covers(callee)
     if (isAsked) refuse(callee, absence)
   }
@@ -71,7 +71,10 @@ export function checkReadable(where: string | (() => string), selection: Subject
   if (oldest) warnIfCleared(scope, oldest)
 }
 
-/** A call that shared work has made while this concurrent test ran. It may have been on the test's behalf. */
+/**
+ * A call made while this concurrent test ran, by work that an outer scope started, such as a server. It is in the
+ * outer ledger, but this test may have caused it.
+ */
 function strayCall(scope: Scope, { covers }: Subjects): { callee: Callee; outer: Scope } | undefined {
   const test = testOf(scope)
   if (!test) return undefined
@@ -146,7 +149,10 @@ export function checkSettles(atom: Atom, records: readonly CallRecord[]): void {
   if (culprit) throw misuse(cannotSettle(`${atom.moment}(${describeCallOf(atom)})`, atom.moment, culprit))
 }
 
-/** Runs a search. The function that it also gives words a note on calls that were missed because a `beforeAll` made them. */
+/**
+ * Runs `search`, and notes which doubles it reads. If it fails, `outerCallsNote` tells the user of calls to those
+ * doubles that it could not see, such as those made in a `beforeAll`.
+ */
 export function whileNotingReads<T>(search: () => T): [result: T, outerCallsNote: () => string | undefined] {
   const outer = reads.noted
   const noted: Subjects[] = (reads.noted = [])

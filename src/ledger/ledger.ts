@@ -14,16 +14,16 @@ import { defineSetting } from '../scope/settings'
 import { watchForClearing } from './clear-all-mocks'
 import type { Callee, CallRecord } from './record'
 
-/** A place costs more than all the rest of a call, so only a test's first calls get one. */
-export const CALLS_WITH_LOCATION = 200
+/** Capturing a call's location costs more than all the rest of the call, so only a test's first calls get one. */
+const CALLS_WITH_LOCATION = 200
 /** Far above any real test; it turns an endless loop into an error before the heap runs out. */
-export const MAX_CALLS = 500_000
+const MAX_CALLS = 500_000
 
 /** What one test has done with one double. */
 export interface Usage {
   /** Calls so far, including those that `mockClear` has forgotten. */
   total: number
-  /** Those that it has not. */
+  /** The calls that `mockClear` has not forgotten. */
   records: CallRecord[]
   /** How often each limited answer, rule or expectation has been used. */
   counts: Map<object, number> | undefined
@@ -34,7 +34,13 @@ export interface Usage {
 /** Why a call that a test may ask about is not in its ledger. */
 export type Absence =
   | {
-      readonly why: 'ended' | 'beside' | 'inner' | 'released' | 'superseded' | 'outer'
+      readonly why:
+        | 'ended' // the double's scope had ended
+        | 'beside' // the double belongs to a concurrent test
+        | 'inner' // it was made in an inner scope with a ledger of its own
+        | 'released' // `mocked()` has since put the runner's mock back
+        | 'superseded' // it went to an earlier test's double of the same member
+        | 'outer' // it came from shared work, which cannot be traced to one concurrent test
       readonly scope: Scope
     }
   | { readonly why: 'printing' }
@@ -50,7 +56,7 @@ export interface Ledger {
   readonly absent: Map<Callee, Absence>
   /** How many answers are being held back on purpose, by `hangs()` or a `{ delay }`. */
   heldBack: number
-  /** Whether calls get a place. A search does without in runs that it may never report. */
+  /** Whether calls get a location. `everyFault` and `everyOrder` turn it off in runs that they may never report. */
   locates: boolean
   readonly budget: Budget
   /** Told of each call as it is made, and again when its promise settles. */
@@ -154,10 +160,13 @@ export function stampCalls(scope: Scope, now: () => number | undefined): void {
   CLOCK.own(scope).now = now
 }
 
-/** Whether the next call will want a place. Taken before our own frames are on the stack, one costs a third less. */
+/**
+ * Whether the next call is likely to need a location. If so, the double captures it at once, which costs a third less
+ * than doing it here, beneath more of our own frames.
+ */
 export const locating = { isLikely: true }
 
-/** Enters a call that has just begun. `site` is its place, if that has been taken already. */
+/** Enters a call that has just begun. `site` is its location, if the double has captured that already. */
 export function recordCall(
   scope: Scope,
   ledger: Ledger,

@@ -3,7 +3,7 @@ import { lines } from '../report/text'
 import { argumentLikeness, nearMiss, type NearMiss, type Pattern } from '../arguments/pattern'
 import { argsOf, type CallRecord } from './record'
 
-export interface CallMiss extends NearMiss {
+interface CallMiss extends NearMiss {
   readonly record: CallRecord
 }
 

@@ -28,7 +28,10 @@ export function isForeignMock(value: unknown): value is NativeMock {
   return isNativeMock(value) && !callees.has(value)
 }
 
-/** The one record of a call. Everything that users can ask is worked out from these. What most calls lack is left off, to keep it small. */
+/**
+ * The one record of a call, from which every answer is worked out. Fields that most calls lack are optional, to keep
+ * it small.
+ */
 export interface CallRecord {
   readonly callee: Callee
   /** Its name in the scope where the call was made. */
@@ -46,10 +49,10 @@ export interface CallRecord {
   value: unknown
   /** The promise that it gave, or the thenable once the code has called its `then`. */
   promise?: PromiseLike<unknown>
-  /** That promise was made resolved, so the call has finished even while its outcome has yet to say so. */
+  /** The promise came from `resolves(…)` and is resolved already, although `outcome` says so only a microtask later. */
   isSureToResolve?: boolean
   settledOrder?: number
-  /** Its answer ran to its end, even if the caller was told that it failed. Only a search sets it. */
+  /** Its answer ran to its end, even if the caller was told that it failed. Only `everyFault` and `everyOrder` set it. */
   tookEffect?: boolean
   /** The object that `new` gave. */
   instance?: unknown

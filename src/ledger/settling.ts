@@ -23,7 +23,7 @@ interface Watcher {
 /** By thenable: the calls that gave it, and wait for the code to await it. */
 const waiting = shared('thenable-watchers', () => new WeakMap<object, Set<Watcher>>())
 
-/** A side branch of the promise, which adds no tick for the caller. */
+/** Listens beside the caller, who gets the same promise and so waits no extra tick. */
 export function watchPromise(ledger: Ledger, record: CallRecord, promise: Promise<unknown>): void {
   apply(nativeThen, promise, [
     (value: unknown) => recordSettling(ledger, record, 'resolved', value),
@@ -46,7 +46,7 @@ export function mayBeLazy(value: unknown): value is PromiseLike<unknown> {
   }
 }
 
-/** We must not call its `then` ourselves, so we watch for the code to do so, until `scope` ends. */
+/** Calling `then` ourselves could start a lazy query, so we watch for the code to call it, until `scope` ends. */
 export function watchThenable(
   scope: Scope,
   ledger: Ledger,
@@ -82,7 +82,8 @@ function listenTo(scope: Scope, thenable: object): Set<Watcher> {
       if (outcome === 'rejected') throw args[0]
       return args[0]
     }
-  // A `finally` callback is not told the outcome, but it runs at the moment that the outcome belongs to.
+  // A `finally` callback is not told the outcome, which we learn a tick later. But it runs when the thenable settles,
+  // so its place in the order is noted.
   let settledAt: number | undefined
   const marking = (callback: AnyFunction) => (): unknown => {
     settledAt = nextOrder()
@@ -123,7 +124,10 @@ function listenTo(scope: Scope, thenable: object): Set<Watcher> {
   return watchers
 }
 
-/** Has the arguments of an object's method go through `change`, and shows `see` the result. Gives the way to take that back. */
+/**
+ * Wraps a method, so that its arguments go through `change` and its result is shown to `see`. Call the result to
+ * unwrap it.
+ */
 function cover(
   object: object,
   key: string,

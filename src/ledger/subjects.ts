@@ -3,6 +3,7 @@ import { isNativeMock, type NativeMock } from '../host/native-mock'
 import {
   findDescriptor,
   isMockObject,
+  isObject,
   isPlainObject,
   isReference,
   lineage,
@@ -51,8 +52,9 @@ export function findMembers(subject: object): MemberDoubles | undefined {
     for (const owner of isMockObject(object) ? [object] : lineage(object)) {
       if (owner !== object) inherited.add(owner)
       for (const [key, { value, get, set }] of ownMembers(owner)) {
-        // A mock's own methods are not members. Nor is an instance's copy of a mock that its prototype's double answers.
+        // Skip the runner's own bookkeeping on its mocks.
         if (key === 'constructor' || key === '_protoImpl' || (isNativeMock(owner) && key === 'mock')) continue
+        // An automocked instance may have a copy of its prototype's mock. The prototype's double has those calls.
         if (isForeignMock(value) && callees.has(findDescriptor(Object.getPrototypeOf(owner), key)?.value))
           continue
         for (const part of [value, get, set]) {
@@ -98,7 +100,7 @@ export function selectMembers(where: string, subject: object): MemberDoubles {
   )
 }
 
-/** The same, for a feature that has to see each call as it is made. */
+/** Like `selectMembers`, for a feature that has to see each call as it is made. */
 export function interceptMembers(where: string, subject: object): MemberDoubles {
   const members = selectMembers(where, subject)
   checkInterceptable(where, members, members.pathOf)
@@ -119,11 +121,7 @@ function isNamespace(value: unknown): value is object {
   return (
     isPlainObject(value) ||
     isNativeMock(value) ||
-    (typeof value === 'object' &&
-      value !== null &&
-      !Array.isArray(value) &&
-      !ArrayBuffer.isView(value) &&
-      value !== globalThis)
+    (isObject(value) && !Array.isArray(value) && !ArrayBuffer.isView(value) && value !== globalThis)
   )
 }
 

@@ -24,7 +24,7 @@ export interface WaitOptions {
   timeout?: number
 }
 
-// The runner's mocks tell nobody when they are called.
+// The runner's own mocks do not announce their calls, so those are polled.
 const POLL_INTERVAL = 5
 const LONGEST_TIMER = 2 ** 31 - 1
 
@@ -51,14 +51,14 @@ function wait(atom: Atom, times: number, timeout: number, site: Site): Promise<C
   const { listeners } = ledgerOf(scope)
   const records = (): CallRecord[] => recordsOf('waitForCall()', [atom.fn])
   const matched = new Set<CallRecord>()
-  const timers: ReturnType<typeof setTimeout>[] = []
+  const timers: { deadline?: ReturnType<typeof setTimeout>; poll?: ReturnType<typeof setTimeout> } = {}
   let waiting = true
 
   return new Promise((resolve, reject) => {
     const stop = (): void => {
       waiting = false
       listeners.delete(consider)
-      timers.forEach((timer) => realTimers.clearTimeout(timer))
+      Object.values(timers).forEach((timer) => realTimers.clearTimeout(timer))
     }
     // What a matcher throws belongs to the test that waits, not to the code that made the call.
     const guarded = (body: () => void): void =>
@@ -88,7 +88,7 @@ function wait(atom: Atom, times: number, timeout: number, site: Site): Promise<C
       })
     const poll = (): void => {
       lookBack()
-      if (waiting && isForeignMock(atom.fn)) timers[1] = realTimers.setTimeout(poll, POLL_INTERVAL)
+      if (waiting && isForeignMock(atom.fn)) timers.poll = realTimers.setTimeout(poll, POLL_INTERVAL)
     }
     const giveUp = (): void => {
       lookBack(true)
@@ -98,7 +98,7 @@ function wait(atom: Atom, times: number, timeout: number, site: Site): Promise<C
     }
 
     listeners.add(consider)
-    timers[0] = realTimers.setTimeout(giveUp, Math.min(timeout, LONGEST_TIMER))
+    timers.deadline = realTimers.setTimeout(giveUp, Math.min(timeout, LONGEST_TIMER))
     poll()
     onEnd(scope, stop)
   })

@@ -11,7 +11,10 @@ export function clockOf(value: unknown): Fields | undefined {
   return isReference(clock) && 'methods' in clock ? (clock as Fields) : undefined
 }
 
-/** Whether writing `restored` would bring back fake timers that have gone off, or remove those that are still on. */
+/**
+ * Whether to leave the property alone, since writing `restored` would bring back fake timers that are now off, or
+ * remove ones that are still on. In the second case, it tells their clock what to restore in place of our patch.
+ */
 export function yieldToFakeTimers(
   target: object,
   key: PropertyKey,

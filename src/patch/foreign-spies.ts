@@ -5,7 +5,10 @@ import type { AnyFunction, Fields } from '../host/values'
 import { DISPOSE } from '../scope/disposal'
 import { PARTS, type Descriptor } from './descriptors'
 
-/** A spy of the runner's or sinon's can be seen to be withdrawn at any time, also in a test's body. */
+/**
+ * Watches a spy of the runner's or of sinon's. Unlike a plain assignment, its restoring can be recognised at any time,
+ * even in a test's body.
+ */
 export interface SpyWatch {
   /** Whether the spy has been restored since this was last asked. `current` is what its property holds now. */
   wasRestored(current: Descriptor): boolean
@@ -20,7 +23,8 @@ export function watchSpy(held: Descriptor): SpyWatch | undefined {
   const covered: unknown =
     functions[0] && Object.getOwnPropertyDescriptor(functions[0], 'wrappedMethod')?.value
   if (!covered) return undefined
-  // Sinon says what it covers, and deletes its spy of an inherited method.
+  // A sinon spy keeps the original as `wrappedMethod`. Restoring puts that back, or deletes the property if the method
+  // was inherited.
   return { wasRestored: (current) => !current || current.value === covered, stop() {} }
 }
 
@@ -47,7 +51,10 @@ interface Counter {
 
 const counters = shared('restore-counters', () => new WeakMap<NativeMock, Counter>())
 
-/** A restored mock looks like any other, so its own ways to be restored are counted for as long as somebody asks. */
+/**
+ * Nothing on a mock shows that it has been restored, so we count the calls to its `mockRestore` and `Symbol.dispose`
+ * until the last watcher has stopped.
+ */
 function countRestores(mock: NativeMock): Counter {
   const counter = counters.get(mock) ?? startCounting(mock)
   counter.users++

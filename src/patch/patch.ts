@@ -34,14 +34,14 @@ const HOLDER = new ScopeKey<Holder>('patches', (_outer, scope) => {
   const holder: Holder = { scope, patches: [], isCleaningUp: scope.phase === 'after' && !scope.concurrent }
   guardInnerScopes(scope, (inner) => guard(holder, inner))
   if (scope.kind === 'block' || scope.concurrent) return holder
-  // Concurrent tests are not guarded, so for their describe the phase is the only sign that they are over.
+  // `guard` never sees a concurrent test, so its change of phase is the only sign that the after hooks have begun.
   onPhase(scope, (phase, test) => {
     if (test === scope || test.concurrent) review(holder, phase === 'after')
   })
   return holder
 })
 
-/** Judges what has happened to the holder's properties so far, and notes what kind of time comes next. */
+/** Notices what others have withdrawn from the holder's properties so far, and notes whether after hooks run next. */
 function review(holder: Holder, isCleaningUp: boolean): void {
   for (const patch of holder.patches)
     if (isApplied(patch)) noticeWithdrawals(patch.target, patch.key, stackOf(patch))
@@ -50,7 +50,8 @@ function review(holder: Holder, isCleaningUp: boolean): void {
 
 /** A test that overwrites what `beforeAll` has patched must not change what the next test sees. */
 function guard(holder: Holder, inner: Scope): void {
-  // A describe's hooks are its body's own, and may withdraw what the body found.
+  // A describe's hooks belong with its body, so what they change must stay: they may restore a spy that the body
+  // patched over.
   if (holder.scope.pauses && inner.parent === holder.scope && inner.kind === 'describe') return
   const cleansUpNext = inner.kind !== 'block' || holder.isCleaningUp
   review(holder, false)
@@ -125,7 +126,10 @@ function lay(owner: Holder, patch: Patch): void {
   stackOf(patch).push(patch)
 }
 
-/** The bodies of two describes have each made a patch of their own, and only one of those can be on top. */
+/**
+ * Refuses to resume a body's patch in a concurrent describe. Another describe may have patched the same property, and
+ * only one patch can be on top.
+ */
 function requireAlone(holder: Holder, patch: Patch): Holder {
   if (!holder.scope.concurrent) return holder
   throw misuse(
@@ -153,11 +157,15 @@ export function suspendPatch(scope: Scope, patch: Patch): void {
   let isByThisScope = false
   const turn = (suspended: boolean): void => {
     if (suspended === isByThisScope || suspended === patch.suspended || !isApplied(patch)) return
-    setSuspended(patch, (isByThisScope = suspended))
+    isByThisScope = suspended
+    setSuspended(patch, suspended)
   }
   turn(true)
   onEnd(scope, () => turn(false))
-  onPause(scope, () => (turn(false), () => turn(true)))
+  onPause(scope, () => {
+    turn(false)
+    return () => turn(true)
+  })
 }
 
 /** Works out the property anew from this patch upwards, and writes it. */

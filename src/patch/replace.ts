@@ -12,7 +12,10 @@ import { memberName, spellingOf } from './target-name'
 import { checkTimeZone, realEnvironment } from './time-zone'
 import { unpatchable } from './unpatchable'
 
-/** A constant's type is its one value, which would allow no other. A union of literals is a choice, and stays one. */
+/**
+ * Widens the type of a constant such as `const LIMIT = 10` to `number`, or nothing could replace it. A union of
+ * literals is left as it is.
+ */
 type Widened<T, All = T> = T extends string | number | boolean | bigint
   ? [All] extends [T]
     ? ReturnType<T['valueOf']>
@@ -106,7 +109,10 @@ function setVariables(where: string, variables: Record<string, unknown>): Restor
   return handleFor(scope, patches)
 }
 
-/** A suite that saves `{ ...process.env }` and assigns it back has copied our variables along with the rest. */
+/**
+ * Some suites assign a copy, `process.env = { ...process.env }`, while our variables are set. This takes them out of
+ * that copy too.
+ */
 function cleanCopy(scope: Scope, original: object, variables: Record<string, unknown>): void {
   const copy = globalThis.process?.env
   if (!copy || copy === original || chainOf(scope).some((link) => environmentAtStart(link, copy))) return

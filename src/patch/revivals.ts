@@ -7,8 +7,9 @@ import { ScopeKey } from '../scope/scope-key'
 import { holdsSame, PARTS, type Descriptor } from './descriptors'
 import { watchSpy, type SpyWatch } from './foreign-spies'
 
-// Somebody who patched over us puts our patch back when they clean up, which may be long after it has ended: in an
-// `afterAll`, or in the next test's `beforeEach`. So we remember such patches, and take them off again.
+// A spy that was put over our patch, as by `jest.spyOn`, takes our patch for the original and puts it back when it is
+// restored. That may be long after our patch has ended: in an `afterAll`, or in the next test's `beforeEach`. So we
+// remember such patches, and take them off again.
 
 /** A patch that has ended, and what took its place. */
 interface Ended {
@@ -78,12 +79,13 @@ export function watchForRevival(
   const isCovered = !holdsSame(current, ours)
   const spyAbove = isCovered ? watchSpy(current) : undefined
   let watch = watches.get(target)?.get(key)
-  // A value from `replace` may well be assigned again on purpose. Only a spy's restoring is sure to be a mistake.
-  const isMistake = spyAbove || (isCovered && holdsDouble(ours))
+  // If a plain value from `replace` comes back, the test may have assigned it on purpose. It is sure to be an accident
+  // only if a spy's restoring brings it back, or if it is one of our doubles.
+  const mayReturnByAccident = spyAbove || (isCovered && holdsDouble(ours))
   if (root === scope || holdsSame(ours, restored)) return spyAbove?.stop()
   if (watch)
     watch.ended = watch.ended.map((old) => (holdsSame(old.restored, ours) ? { ...old, restored } : old))
-  if (!isMistake) return
+  if (!mayReturnByAccident) return
   if (!watch) {
     watches.set(target, (watches.get(target) ?? new Map()).set(key, (watch = { property, ended: [] })))
     const all = WATCHES.own(root)

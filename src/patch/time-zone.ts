@@ -5,7 +5,7 @@ import { misuse } from '../report/errors'
 
 const zoneAtLoad = globalThis.process?.env?.TZ
 
-/** Jest gives each test file a copy of `process`. */
+/** The real `process.env`. The one that a test sees under Jest is a copy. */
 export function realEnvironment(): object | undefined {
   return builtin<{ runInThisContext(code: string): NodeJS.Process }>('node:vm')?.runInThisContext('process')
     .env

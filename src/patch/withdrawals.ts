@@ -5,8 +5,9 @@ import { holdsSame, PARTS, type Descriptor } from './descriptors'
 import { clockOf } from './fake-timers'
 import { watchSpy, type SpyWatch } from './foreign-spies'
 
-// What lies beneath a patch of ours may be somebody else's patch. Its owner takes it back by writing over ours, which
-// looks just like a test that overwrites our double. The time tells them apart: owners clean up in after hooks.
+// Our patch may lie over somebody else's, such as a `jest.spyOn`. When they restore theirs, they write the original over
+// ours. We call that a withdrawal: from then on we must restore that original, and not their spy. A test that simply
+// overwrites our double looks the same, so the moment decides: a write in an after hook is taken for a withdrawal.
 
 /** The scope that a patch belongs to, and whether its after hooks have begun. */
 export interface Owner {
@@ -15,7 +16,7 @@ export interface Owner {
 }
 
 /** What it takes to notice that the thing beneath a patch has been withdrawn. */
-export interface Vigil {
+interface Vigil {
   readonly owner: Owner
   /** The property when we last wrote it or looked at it. */
   seen: Descriptor
@@ -42,9 +43,11 @@ export function noticeWithdrawals(target: object, key: PropertyKey, stack: Layer
     const wasRestored = vigil.spy?.wasRestored(current)
     vigil.seen = current
     const atStart = environmentAtStart(scope, target)
-    // What a test found is not its hooks' to withdraw. What a describe found may come from its own body.
+    // The variable had this value before the test began, so none of the test's hooks set it, and none can withdraw it.
+    // This does not hold for a describe, whose own body may have set it.
     if (scope.kind === 'test' && atStart && atStart[key] === layer.beneath?.value) return
-    // Putting a variable back changes nothing if we had set it to that very value.
+    // A variable that is back at its starting value has been withdrawn. If we had set it to that same value, no change
+    // shows, so we assume a withdrawal when our patch ends after the hooks.
     const isAsAtStart =
       atStart && atStart[key] === current?.value && (hasChanged || (isCleaningUp && layer === leaving))
     const isForeign =
@@ -59,7 +62,7 @@ export function noticeWithdrawals(target: object, key: PropertyKey, stack: Layer
   })
 }
 
-/** The owner of a patch that lay above ours puts ours back. */
+/** Whether the property holds one of our own patches, as it does when a spy above ours has been restored. */
 function isOurs(current: Descriptor, layers: Layer[]): boolean {
   if (PARTS.some((part) => layers[0]!.vigil!.retired?.has(current?.[part]))) return true
   return layers.some(

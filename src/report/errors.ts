@@ -1,6 +1,7 @@
 import { activity } from '../host/activity'
-import { isObject } from '../host/values'
-import { portable, print } from './print'
+import { hiddenProperty, isObject } from '../host/values'
+import { portable } from './portable'
+import { print } from './print'
 import { stackLines, type Site } from './site'
 import { indent } from './text'
 
@@ -12,11 +13,7 @@ export interface Report {
 }
 
 function named(message: string, options?: ErrorOptions): Error {
-  const error = Object.defineProperty(new Error(message, options), 'name', {
-    value: 'CallbookError',
-    configurable: true,
-    writable: true,
-  })
+  const error = Object.defineProperty(new Error(message, options), 'name', hiddenProperty('CallbookError'))
   Error.captureStackTrace?.(error, activity.entry ?? named)
   return error
 }
@@ -33,11 +30,10 @@ export function failure({ message, actual, expected }: Report, site?: Site): Err
   if (frames.length > 0) error.stack = [`${error.name}: ${message}`, ...frames].join('\n')
   if (actual === undefined && expected === undefined) return error
   // The message has the diff already; `showDiff` keeps reporters from adding a second.
-  const hidden = (value: unknown): PropertyDescriptor => ({ value, configurable: true, writable: true })
   return Object.defineProperties(error, {
-    actual: hidden(portable(actual)),
-    expected: hidden(portable(expected)),
-    showDiff: hidden(false),
+    actual: hiddenProperty(portable(actual)),
+    expected: hiddenProperty(portable(expected)),
+    showDiff: hiddenProperty(false),
   })
 }
 

@@ -1,4 +1,4 @@
-import { clip, count, paint } from './text'
+import { clip, paint } from './text'
 
 export type Mark = 'good' | 'bad'
 
@@ -52,7 +52,7 @@ export function listing<T>(
   const out = [title]
   let next = 0
   const skipTo = (index: number): void => {
-    if (index > next) out.push(paint.dim(`    … ${count(index - next, 'more').replace(/s$/, '')}`))
+    if (index > next) out.push(paint.dim(`    … ${(index - next).toLocaleString('en-US')} more`))
     next = index + 1
   }
   for (const row of rows) {

@@ -18,21 +18,27 @@ export interface PrintLimits {
   readonly characters: number
 }
 
-export const BRIEF: PrintLimits = { depth: 3, items: 8, characters: 120 }
+const BRIEF: PrintLimits = { depth: 3, items: 8, characters: 120 }
 export const FULL: PrintLimits = { depth: 8, items: 100, characters: 2000 }
 
-/** Each puts placeholders in the place of the secrets that it knows, as an open cassette does. */
+/** Functions that replace the secrets in a text with placeholders. Each open cassette adds one. */
 export const hiders = shared('report.hiders', () => new Set<(text: string) => string>())
 
-/** This must come before a text is cut short, since half a secret cannot be found. */
+/** Call it before cutting a text short: half a secret would not be recognised. */
 export function withoutSecrets(text: string): string {
   return [...hiders].reduce((hidden, hide) => hide(hidden), text)
 }
 
 /** A value on one line, the same under every runner. It runs no getter and never throws. */
 export function print(value: unknown, limits: PrintLimits = BRIEF): string {
-  // What is printed in full is for a test to compare, so two secrets must not come out alike.
+  // `FULL` is for text that a test compares, such as a timeline. Hiding secrets there would make two different ones
+  // look equal.
   return printWith(value, limits, limits === FULL ? String : withoutSecrets)
+}
+
+/** In full, but with secrets hidden, for a value that a reporter will show. */
+export function printForReporter(value: unknown): string {
+  return printWith(value, FULL, withoutSecrets)
 }
 
 function printWith(value: unknown, limits: PrintLimits, hide: Printer['hide']): string {
@@ -119,7 +125,8 @@ function printReference(value: Fields, printer: Printer): string {
   // Symbols are left out: those on Node's own objects differ from one version to the next.
   const { first, total } = keysToShow(value)
   const names = first.filter((key) => typeof key === 'string')
-  // An SDK's command keeps its input behind a stack of functions, which would use up a short line.
+  // Data goes first. An instance such as an AWS SDK command begins with fields that hold only functions, and those
+  // would fill a short line before its input is reached.
   const isMachinery = (key: string): number =>
     Number(holdsOnlyFunctions(Object.getOwnPropertyDescriptor(value, key)?.value))
   if (name !== 'Object' && printer.limits === BRIEF) names.sort((a, b) => isMachinery(a) - isMachinery(b))
@@ -140,55 +147,4 @@ function printMatcher(matcher: Fields, printer: Printer): string {
     return String(matcher.toAsymmetricMatcher())
   }
   return 'sample' in matcher ? `${String(matcher)} ${printAt(matcher.sample, printer)}` : 'a custom matcher'
-}
-
-const MAX_SMALL_NODES = 2000
-const MAX_SMALL_DEPTH = 30
-const MAX_SMALL_TEXT = 100_000
-
-/** Whether a text, a URL, or the bytes of a buffer show a secret. */
-function isSecret(item: unknown): boolean {
-  if (hiders.size === 0) return false
-  const text = ArrayBuffer.isView(item)
-    ? String.fromCharCode(...new Uint8Array(item.buffer, item.byteOffset, item.byteLength))
-    : (typeof item === 'string' || /^(URL|RegExp)/.test(tagOf(item))) && String(item)
-  return text !== false && withoutSecrets(text) !== text
-}
-
-/**
- * Whether a runner can diff the value, and send it to its reporter, without choking. Cycles are not small, and nor is
- * what holds a secret, which the runner would print.
- */
-export function isSmall(value: unknown): boolean {
-  let room = MAX_SMALL_NODES
-  const fits = (item: unknown, depth: number): boolean => {
-    if (typeof item === 'string') return item.length <= MAX_SMALL_TEXT && !isSecret(item)
-    if (!isObject(item)) return true
-    // A runner's diff or reporter would use it up.
-    if (/Iterator|Generator/.test(tagOf(item))) return false
-    room -= Number(Array.isArray(item) ? item.length : ArrayBuffer.isView(item) ? item.byteLength : 0)
-    if (room < 0 || depth > MAX_SMALL_DEPTH || isSecret(item)) return false
-    if (hiders.size > 0 && keysToShow(item).first.some(isSecret)) return false
-    const tag = tagOf(item)
-    const children =
-      tag === 'Map' || tag === 'Set'
-        ? [...(item as unknown as Iterable<unknown>)]
-        : keysToShow(item).first.map((key) => Object.getOwnPropertyDescriptor(item, key)!.value)
-    return children.every((child) => room-- > 0 && fits(child, depth + 1))
-  }
-  try {
-    return fits(value, 0)
-  } catch {
-    return false
-  }
-}
-
-/** The value itself if it can cross to the reporter's process, and else its text. */
-export function portable(value: unknown): unknown {
-  try {
-    if (isSmall(value) && invisibly(() => JSON.stringify([value]))) return value
-  } catch {
-    // Jest's workers send JSON, which has no BigInt.
-  }
-  return printWith(value, FULL, withoutSecrets)
 }

@@ -13,7 +13,7 @@ export interface Frame {
   readonly column: number
 }
 
-// Each frame costs time. Two get past a built-in such as `Array.map` to the line that used it.
+// Each captured frame costs time. Two are enough to get past a built-in such as `Array.map` to the line that used it.
 const SHALLOW = 2
 const Errors = Error
 const { captureStackTrace } = Error
@@ -58,7 +58,10 @@ export function frameOf(site: Site | undefined): Frame | undefined {
   return frames.find(({ file }) => !file.includes('/node_modules/')) ?? frames[0]
 }
 
-/** Whether both are in one call of one function. Its name is no guide: under Babel, a frame takes the name at its column. */
+/**
+ * Whether both sites are in the same call of the same function: they have the same file and the same caller's frame.
+ * Function names cannot be compared, since under Babel a source-mapped frame is named after whatever is at its column.
+ */
 export function isSameInvocation(first: Site, second: Site): boolean {
   return frameOf(first)?.file === frameOf(second)?.file && stackLines(first)[1] === stackLines(second)[1]
 }
@@ -75,8 +78,9 @@ export function locate(site: Site | undefined): string | undefined {
 const workingFolder = toPath(globalThis.process?.cwd?.() ?? '')
 
 /**
- * The file of a site's first frame, found without any source map. The site must not have been read yet, and can
- * still be read afterwards. Only a runner's own formatting of stacks can be put off like this.
+ * The file of a site's first frame, found without the cost of a source map. It works only if `site.stack` has not been
+ * read yet. The stack stays readable afterwards, formatted by the runner's `Error.prepareStackTrace`; where the runner
+ * has set none, this gives nothing.
  */
 export function unmappedFileOf(site: Site | undefined): string | undefined {
   const format = Errors.prepareStackTrace

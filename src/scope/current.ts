@@ -125,7 +125,7 @@ export function declaringScope(what: string): Scope {
 }
 
 export interface DescribeBody {
-  /** Opens it on first use. There is none where the adapter cannot tell when the body ends. */
+  /** Opens the body's scope on first use. There is none where the adapter cannot tell when the body ends. */
   scope(): Scope | undefined
 }
 
@@ -145,7 +145,10 @@ export function reachesOtherDescribes(what: string): Error {
   )
 }
 
-/** The scope for a change that others would see. One that is no patch or scope value needs an `onPause`. */
+/**
+ * The scope for a change that other tests could see. In a describe's body that is the body's own scope, which is
+ * paused until its tests run. Patches and scope values are paused with it; any other change needs an `onPause`.
+ */
 export function patchingScope(what: string): Scope {
   const declaring = declaringScope(what)
   const body = describeBody()

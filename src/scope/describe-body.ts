@@ -21,7 +21,10 @@ export function isPaused(body: Scope): boolean {
   return PAUSED.heldBy(body) !== undefined
 }
 
-/** Takes the body's changes back for now. It waits among the file's children, so that it ends even if it is skipped. */
+/**
+ * Takes the body's changes back for now. The body becomes a child of the file, so that it is closed with the file even
+ * if the describe is skipped.
+ */
 export function pauseBody(body: Scope): void {
   inside(pauseBody, () => {
     if (body.closed) return

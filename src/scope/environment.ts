@@ -3,7 +3,10 @@ import { ScopeKey } from './scope-key'
 
 type Variables = Record<PropertyKey, string | undefined>
 
-/** Each test takes one, and few need it. Two lists cost a third of what a copy of `process.env` does. */
+/**
+ * `process.env` at one moment. Every test notes it and few read it, so it is kept as two lists, which cost a third of
+ * what a copied object does.
+ */
 interface Noted {
   readonly source: object | undefined
   readonly names: string[]
@@ -23,7 +26,7 @@ export function noteEnvironment(scope: Scope): void {
   AT_START.own(scope)
 }
 
-/** What `target` held when `scope` opened, if it was `process.env` then. Of any other object we learn too late. */
+/** What `target` held when `scope` opened. That is known only if `target` was `process.env` at the time. */
 export function environmentAtStart(scope: Scope, target: object): Variables | undefined {
   const noted = AT_START.heldBy(scope)
   if (noted?.source !== target) return undefined

@@ -21,7 +21,10 @@ export interface OpenOptions {
   /** A block with a ledger of its own, which sees outer doubles as a new test would. */
   readonly isolated?: boolean
   readonly lane?: Lane
-  /** The scope of a describe's body. Its calls are the file's, and it guards nothing, since it ends out of turn. */
+  /**
+   * The scope of a describe's body. Its calls go into the file's ledger. No guard sees it, since it stays open while
+   * unrelated scopes begin and end.
+   */
   readonly isBody?: boolean
 }
 
@@ -35,7 +38,10 @@ export function guardInnerScopes(scope: Scope, guard: Guard): void {
   SCOPE_GUARDS.own(scope).push(guard)
 }
 
-/** The same for describes, tests and isolated blocks only. These guards come second, so they put back first. */
+/**
+ * Like `guardInnerScopes`, but only for describes, tests and isolated blocks. These guards run after the others, so
+ * their changes are undone first.
+ */
 export function guardInnerRuns(scope: Scope, guard: Guard): void {
   RUN_GUARDS.own(scope).add(guard)
 }
@@ -116,7 +122,7 @@ function closeNow(scope: Scope, outcome: Outcome): Error[] | Promise<Error[]> {
     const ending = { failed: abandoned || errors.length + problems.length > 0, canWait }
     const finish = (): Error[] =>
       inside(finish, () => {
-        // Work that was still under way during a wait may have added some.
+        // Code that kept running while an undo step waited may have caused more violations.
         if (!abandoned) problems.push(...takeSwallowed(scope, errors))
         markClosed(scope)
         return problems
@@ -152,12 +158,7 @@ function outlivedParent(parent: Scope): Error {
 }
 
 /** Runs the undo stack down to `floor`. A step that fails stops no other. */
-export function unwind(
-  scope: Scope,
-  ending: Ending,
-  problems: Error[],
-  floor = 0,
-): Promise<void> | undefined {
+function unwind(scope: Scope, ending: Ending, problems: Error[], floor = 0): Promise<void> | undefined {
   const fail = (error: unknown): void => void problems.push(error as Error)
   while (scope.undo.length > floor) {
     try {

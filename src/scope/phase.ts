@@ -2,7 +2,7 @@ import { inside } from '../host/activity'
 import { chainOf, type Phase, type Scope } from './scope'
 import { ScopeKey } from './scope-key'
 
-export type PhaseListener = (phase: Phase, test: Scope) => void
+type PhaseListener = (phase: Phase, test: Scope) => void
 
 const LISTENERS = new ScopeKey<PhaseListener[]>('phase-listeners', () => [])
 
@@ -18,7 +18,9 @@ export function testOf(scope: Scope | undefined): Scope | undefined {
  * A test whose before hook throws goes straight from `'before'` to `'after'`.
  */
 export function onPhase(scope: Scope, listener: PhaseListener): void {
-  LISTENERS.own(testOf(scope) ?? scope).push((phase, test) => void (scope.closed || listener(phase, test)))
+  LISTENERS.own(testOf(scope) ?? scope).push((phase, test) => {
+    if (!scope.closed) listener(phase, test)
+  })
 }
 
 /** For the adapters. The listeners of outer scopes hear first, and a test never goes back from `'after'`. */

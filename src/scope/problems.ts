@@ -30,7 +30,10 @@ export interface Work {
   readonly evenIfFailed?: boolean
 }
 
-/** Work that is still running when its scope ends would never get to fail, so that fails the scope. Gives the way to say that it is over. */
+/**
+ * Fails the scope if the work is still running at its end, since a later failure would go unseen. Call the result when
+ * the work is over.
+ */
 export function mustFinish(scope: Scope, { unfinished, site, evenIfFailed }: Work): () => void {
   let running = true
   addCheck(scope, {
@@ -41,7 +44,7 @@ export function mustFinish(scope: Scope, { unfinished, site, evenIfFailed }: Wor
   return () => void (running = false)
 }
 
-/** The same for an async assertion. */
+/** Fails the current scope if it ends before the async assertion has settled. */
 export function mustBeAwaited<T>(what: string, assertion: Promise<T>): Promise<T> {
   const scope = currentScope()
   const message = `${what} was still waiting when its scope ended. Is an await missing?`
@@ -97,7 +100,10 @@ export function takeFailedChecks(scope: Scope, chosen: (check: Check) => boolean
 
 const LAST_THROWN = new ScopeKey<{ violation?: Error; place?: string }>('verified-violation', () => ({}))
 
-/** A violation is thrown once, so a poll that catches it and tries again from the same line would pass in silence. */
+/**
+ * `verify()` throws each violation only once. A poll such as `waitFor(() => verify())` would catch it, try again and
+ * pass, so a second call from the same line gets a warning.
+ */
 function warnIfPolledAway(scope: Scope, next: Error | undefined): void {
   const last = LAST_THROWN.own(scope)
   if (!next && !last.violation) return

@@ -53,7 +53,7 @@ function kindOfListed(prototype: object, classes: Classes): DataKind | undefined
     listed ||= classes.some((candidate) => candidate.prototype === link)
     const kind = kindOfPrototype(link)
     if (kind) return listed ? kind : undefined
-    // The state of an error, a URL and the like is out of reach, so a copy would only pose as one.
+    // Errors, URLs and other built-ins keep state that we cannot copy, so a copy would be a broken one.
     if (Object.hasOwn(link, Symbol.toStringTag) || nativeConstructorName(link)) return undefined
   }
   return undefined

@@ -8,7 +8,7 @@ import type { DataKind } from './data-kinds'
 export interface Budget {
   values: number
   bytes: number
-  /** Listing a million keys is slow, so a test does it once for an object, not at each call. */
+  /** Objects with too many keys to copy. Listing the keys is slow, so a test does it once for each, not at every call. */
   readonly tooWide: Set<object>
 }
 

@@ -63,9 +63,12 @@ function snapshot(value: unknown, room: Budget, classes: Classes | undefined): S
       const held = kind && shallowCopy(original, kind, room, visit)
       if (!held) continue
       const note = { original, kind, held, next: undefined }
-      last = last ? (last.next = note) : (first = note)
+      if (last) last.next = note
+      else first = note
+      last = note
     } catch {
-      // It only poses as a built-in, as `Object.create(Map.prototype)` does, or it is a proxy in a browser.
+      // The object cannot be read, so it is kept by reference. It may only pose as a built-in, as
+      // `Object.create(Map.prototype)` does, or be a proxy, which a browser cannot detect.
     }
   }
   return first

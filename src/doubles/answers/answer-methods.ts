@@ -6,7 +6,14 @@ import { misuse, warn } from '../../report/errors'
 import { checkOptions, checkValue, FUNCTION, MILLISECONDS, wholeNumber } from '../../report/options'
 import { here, isSameInvocation, locate, type Site } from '../../report/site'
 import { at, count } from '../../report/text'
-import { liveBehaviour, type Behaviour, type DoubleCore, type Respond, type Rule } from '../behaviour'
+import {
+  isExpectation,
+  liveBehaviour,
+  type Behaviour,
+  type DoubleCore,
+  type Respond,
+  type Rule,
+} from '../behaviour'
 import type { AnswerOptions } from '../types'
 import { watchMember } from '../unused'
 import { callsSoFar } from './choose'
@@ -47,7 +54,7 @@ export function addAnswer(
   const { times, onCall, delay } = options ?? {}
   if (delay !== undefined && WITHOUT_DELAY[method])
     throw misuse(`${where} cannot have a { delay }. ${WITHOUT_DELAY[method]}`)
-  if (times !== undefined && owner && 'min' in owner) {
+  if (times !== undefined && isExpectation(owner)) {
     throw misuse(
       `${where}: { times } on an expectation's answer does not say how often it must be called. Use .times(${times}) for that.`,
     )
@@ -58,8 +65,8 @@ export function addAnswer(
   const made = onCall === undefined ? 0 : callsSoFar(usageOf(ledgerOf(behaviour.scope), double), owner)
   if (onCall !== undefined && onCall + (times ?? 1) - 1 <= made) {
     warn(
-      `${where}: { onCall: ${onCall} } can never answer, since this test has made ${count(made, 'such call')} to ${double.name()} already.
-` + 'Give the answer before the calls, or use { times: 1 } for the next one.',
+      `${where}: { onCall: ${onCall} } can never answer, since this test has made ${count(made, 'such call')} to ${double.name()} already.\n` +
+        'Give the answer before the calls, or use { times: 1 } for the next one.',
     )
   }
   const isLimited = times !== undefined || onCall !== undefined
@@ -74,16 +81,19 @@ export function addAnswer(
   if (!isLimited) noteUnlimited(behaviour, owner, method)
 }
 
-/** The latest unlimited `throws` or `rejects`, for as long as the code that declared it runs on without a pause. */
-let hideable:
+/**
+ * The latest unlimited `throws` or `rejects`, until the next microtask. In `.rejects(error).resolves(value)` the
+ * second answer replaces the first, which is rarely what was meant, so we warn.
+ */
+let latestFailure:
   { behaviour: Behaviour; owner: Rule | undefined; method: string; callCount: number; site: Site } | undefined
 
 function noteUnlimited(behaviour: Behaviour, owner: Rule | undefined, method: string): void {
   const { callCount } = behaviour.double
-  const earlier = hideable
-  hideable = undefined
+  const earlier = latestFailure
+  latestFailure = undefined
   if (earlier?.behaviour === behaviour && earlier.owner === owner && earlier.callCount === callCount) {
-    // A default set by a factory is meant to be overridden.
+    // Warn only if one function gave both answers. A default from a helper is meant to be overridden.
     if (isSameInvocation(earlier.site, here())) {
       warn(
         `${behaviour.name()}: the ${earlier.method}()${at(locate(earlier.site))} can never answer, because the ${method}() after it replaces it.\n` +
@@ -92,8 +102,8 @@ function noteUnlimited(behaviour: Behaviour, owner: Rule | undefined, method: st
     }
   }
   if (method !== 'throws' && method !== 'rejects') return
-  hideable = { behaviour, owner, method, callCount, site: here() }
-  realTimers.queueMicrotask(() => (hideable = undefined))
+  latestFailure = { behaviour, owner, method, callCount, site: here() }
+  realTimers.queueMicrotask(() => (latestFailure = undefined))
 }
 
 /** The answer methods. Each returns what it was called on. */

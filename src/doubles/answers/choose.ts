@@ -41,7 +41,7 @@ export function chooseAnswer(behaviour: Behaviour, usage: Usage, invocation: Inv
 
   if (fallback === 'real') return callingThrough
   const refuses = fallback === 'strict' || (fallback === 'nothing' && isParticular)
-  // A late call has no test to fail, and throwing would fail another.
+  // A call after its test has ended is not refused: the error would fail whichever test is running now.
   if (refuses && !expectation && !scope.closed) throw violation(scope, unexpectedCall(behaviour, invocation))
   return withoutAnswer
 }

@@ -5,7 +5,7 @@ import { here } from '../../report/site'
 import { addCheck, violation } from '../../scope/problems'
 import type { Scope } from '../../scope/scope'
 import { scopeFlag } from '../../scope/scope-key'
-import type { Behaviour, ExpectationState, Invocation } from '../behaviour'
+import { forbidsEveryCall, type Behaviour, type ExpectationState, type Invocation } from '../behaviour'
 import { matchesRule } from './match-rule'
 import { describeRule, tooManyCalls, unmetExpectation, wrongOrder } from './messages'
 
@@ -28,13 +28,15 @@ export function declareExpectation(behaviour: Behaviour, pattern: Pattern): Expe
         'For an answer that all tests share, use when().',
     )
   }
-  const counts = { min: 1, max: 1, forbids: false, matches: 0 }
   const state: ExpectationState = {
     double,
     scope,
     pattern,
     site: here(),
-    ...counts,
+    min: 1,
+    max: 1,
+    forbids: false,
+    matches: 0,
     calls: [],
     before: new Set(),
     after: new Set(),
@@ -87,7 +89,7 @@ function obstacleTo(state: ExpectationState): ExpectationState | undefined {
 }
 
 function accepts(state: ExpectationState, invocation: Invocation): boolean {
-  return (state.forbids && state.pattern.length === 0) || matchesRule(state, invocation)
+  return forbidsEveryCall(state) || matchesRule(state, invocation)
 }
 
 /** The expectation that a call counts towards, if it matches any. `countOf` is the count in the current ledger. */

@@ -10,7 +10,14 @@ import { printCall } from '../../report/print'
 import { runnerDiff } from '../../report/runner-diff'
 import { here, locate } from '../../report/site'
 import { at, lines, paragraphs, timesText } from '../../report/text'
-import type { Behaviour, ExpectationState, Invocation, Rule } from '../behaviour'
+import {
+  forbidsEveryCall,
+  isExpectation,
+  type Behaviour,
+  type ExpectationState,
+  type Invocation,
+  type Rule,
+} from '../behaviour'
 
 // The text of each way in which a call can go against what a double was told.
 
@@ -26,7 +33,7 @@ function describeCount({ min, max }: ExpectationState): string {
 }
 
 function ruleRow(rule: Rule): Row {
-  const note = 'min' in rule ? `expected ${describeCount(rule as ExpectationState)}` : 'when'
+  const note = isExpectation(rule) ? `expected ${describeCount(rule)}` : 'when'
   return { text: `${note}: ${describeRule(rule)}`, location: locate(rule.site) }
 }
 
@@ -56,7 +63,7 @@ export function unexpectedCall(
     const advice = `It matches the rule ${describeRule(spent)}${at(locate(spent.site))}, which ${why}.`
     return { message: paragraphs(heading, advice) }
   }
-  const allowing = declared.filter((rule) => (rule as ExpectationState).max !== 0)
+  const allowing = declared.filter((rule) => !isExpectation(rule) || rule.max > 0)
   const nearest = mostAlike(allowing, (rule) => argumentLikeness(args, rule.pattern))
   if (!nearest) {
     const why =
@@ -70,7 +77,7 @@ export function unexpectedCall(
   const message = paragraphs(
     heading,
     lines(
-      `The nearest ${'min' in nearest ? 'expectation' : 'rule'} is ${describeRule(nearest)}`,
+      `The nearest ${isExpectation(nearest) ? 'expectation' : 'rule'} is ${describeRule(nearest)}`,
       declaredAt(nearest),
       sentence,
     ),
@@ -89,10 +96,10 @@ export function brokenMatcher(rule: Rule, record: CallRecord, error: unknown): R
   return { message }
 }
 
-/** `full` are the matching expectations, none of which has room; the last speaks for them. */
+/** `full` are the matching expectations, none of which can take another call. The message names the last. */
 export function tooManyCalls(full: readonly ExpectationState[], record: CallRecord): Report {
   const state = full.at(-1)!
-  const rule = state.forbids && state.pattern.length === 0 ? state.double.name() : describeRule(state)
+  const rule = forbidsEveryCall(state) ? state.double.name() : describeRule(state)
   const earlier = full.flatMap(({ calls }) => calls).sort((a, b) => a.order - b.order)
   const allowance =
     full.length > 1 ? `${timesText(earlier.length)} by ${full.length} expectations` : describeCount(state)

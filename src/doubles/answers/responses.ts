@@ -20,13 +20,14 @@ export function runReal(
   newTarget: AnyFunction | undefined,
 ): unknown {
   const real = double.real!()
-  // As the runners' own mocks may, a free-standing one may be called with `new` whatever it wraps.
+  // Like the runners' own mocks, a free-standing spy can be called with `new` even if it wraps an arrow function.
   if (!newTarget || (!double.placement && !isConstructor(real))) return apply(real, thisArg, args)
   return construct(real, args, newTarget === double.fn ? real : newTarget)
 }
 
 export const callingThrough: Respond = ({ double, record, newTarget }) => {
-  // `outside`, spelt out: every call through a spy comes this way, and the closure would be a frame in its stack.
+  // This is `outside`, inlined. Every call through a spy comes this way, and a closure would add frames to the user's
+  // stack.
   const { entry } = activity
   activity.entry = undefined
   try {
@@ -142,7 +143,8 @@ export function callingBack(args: readonly unknown[], delay: number | undefined)
       try {
         apply(callback, undefined, args)
       } catch (error) {
-        // Thrown from a microtask, it would fail the file and leave this test green.
+        // Report the callback's error as this test's. Thrown from a microtask, it would fail the file and leave the
+        // test green.
         const open = chainOf(scope).find((link) => !link.closed && link.run === scope.run)
         if (!open) throw error
         const problem = isObject(error) ? (error as unknown as Error) : new Error(String(error))

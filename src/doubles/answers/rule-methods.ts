@@ -7,7 +7,7 @@ import { here } from '../../report/site'
 import { shared } from '../../host/shared'
 import { answerMethods, type AnswerTarget } from './answer-methods'
 import { declareExpectation, orderExpectations } from './expectations'
-import { liveBehaviour, type DoubleCore, type ExpectationState, type Rule } from '../behaviour'
+import { isExpectation, liveBehaviour, type DoubleCore, type ExpectationState, type Rule } from '../behaviour'
 import type { AnyExpectation } from '../types'
 import { watchRule } from '../unused'
 
@@ -104,7 +104,7 @@ export function inOrder(...expectations: AnyExpectation[]): void {
       throw misuse('inOrder() needs expectations to order, such as inOrder(a.expects(), b.expects()).')
     const list = expectations.map((handle, i) => {
       const state = states.get(handle)
-      if (state && 'min' in state) return state as ExpectationState
+      if (isExpectation(state)) return state
       throw misuse(
         `inOrder(): item ${i + 1} is ${state ? 'a when() rule' : print(handle)}, not an expectation.\n` +
           'Pass what .expects(…) returns. To check calls after they were made, use toHaveBeenCalledInOrder().',

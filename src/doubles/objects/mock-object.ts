@@ -1,6 +1,7 @@
 import { entryMethods, outside } from '../../host/activity'
 import {
   findDescriptor,
+  hiddenProperty,
   isMockObject,
   isPlainObject,
   lineage,
@@ -39,11 +40,10 @@ export function createMockObject(spec: MockSpec): object {
 
 /** Has the runners, `console.log` and template strings all print the mock as its name. */
 function namedPrototype({ name, prototype }: MockSpec): object {
-  const hidden = (value: unknown): PropertyDescriptor => ({ value, writable: true, configurable: true })
-  const printName = hidden(() => name)
+  const printName = hiddenProperty(() => name)
   return Object.create(prototype ?? Object.prototype, {
     ...(!prototype && {
-      constructor: hidden(Object.defineProperty(function () {}, 'name', { value: name })),
+      constructor: hiddenProperty(Object.defineProperty(function () {}, 'name', { value: name })),
     }),
     toString: printName,
     [Symbol.for('nodejs.util.inspect.custom')]: printName,
@@ -156,9 +156,9 @@ function createMember(mock: object, spec: MockSpec, key: PropertyKey, members?: 
 }
 
 function unanswered(mock: object, { chain, otherwise }: MockSpec): Respond {
+  if (!chain) return () => otherwise
   // A chain that starts on a transaction's handle stays on it.
-  return ({ record: { thisArg } }) =>
-    !chain ? otherwise : mockObjects.get(thisArg as object)?.source === mock ? thisArg : mock
+  return ({ record: { thisArg } }) => (mockObjects.get(thisArg as object)?.source === mock ? thisArg : mock)
 }
 
 function givenMember(mock: object, spec: MockSpec, key: PropertyKey, value: unknown): unknown {

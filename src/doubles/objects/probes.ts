@@ -31,7 +31,10 @@ function isReadByPrinter(): boolean {
   return stackLines(here(1)).some((line) => line.includes('pretty-format'))
 }
 
-/** Some matchers, such as `toHaveReturnedWith` and Chai's, ask no custom tester. But all start by comparing tags. */
+/**
+ * Some matchers, such as `toHaveReturnedWith` and Chai's, ask no custom tester, and would find any two mocks equal.
+ * They all compare `Symbol.toStringTag` first, so each mock shows them a tag of its own.
+ */
 function isReadByEquality(): boolean {
   return callers(3, activity.entry!).some(({ name }) => name === 'eq' || name === 'extensiveDeepEqual')
 }
