@@ -53,7 +53,7 @@ export function replace(target: object, key: PropertyKey, value: unknown): Resto
     const patch: Patch = {
       target,
       key,
-      name: memberName(target, key, spellingOf(target, 'member')),
+      name: memberName(target, key, spellingOf(target, 'value')),
       change: (beneath) => holding(value, beneath, enumerable),
     }
     allOrNothing(scope, () => {

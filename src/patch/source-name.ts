@@ -8,6 +8,7 @@ const readFile = builtin<{ readFileSync(path: string, encoding: 'utf8'): string 
 /** Where and how the user wrote the target, for finding it in the source. */
 export type Spelling = { readonly site: Site | undefined } & (
   | { readonly form: 'member' } // stub(Sms, 'send')
+  | { readonly form: 'value' } // replace(config, 'timeout', 10)
   | { readonly form: 'whole' } // spyAll(Sms)
   | { readonly form: 'list'; readonly occurrence: number } // stubAll([Sms, 'send'], [Email, 'send'])
 )
@@ -21,8 +22,8 @@ export function variableAt(member: string, spelling: Spelling): string | undefin
   if (shortcut) return shortcut
   const source = sourceFrom(spelling.site)
   const pair = String.raw`${PATH}(?:\s+as\s+\w+)?\s*,\s*['"\x60]${member.replace(/\W/g, '\\$&')}['"\x60]`
-  if (spelling.form === 'member') return new RegExp(CALLEE + pair).exec(source)?.[1]
   if (spelling.form === 'whole') return new RegExp(String.raw`${CALLEE}${PATH}\s*\)`).exec(source)?.[1]
+  if (spelling.form !== 'list') return new RegExp(CALLEE + pair).exec(source)?.[1]
   const list = new RegExp(String.raw`${CALLEE}\[`).test(source) ? source : ''
   return [...list.matchAll(new RegExp(String.raw`\[\s*${pair}`, 'g'))][spelling.occurrence]?.[1]
 }
@@ -66,7 +67,7 @@ const NO_TARGET = /['"`)]|[\w$.]+\s*\)|async\b|function\b|\([^()]*\)\s*=>/y
 
 /**
  * Finding a line means decoding the file's source map, which costs as much as a small file's tests. There is no need
- * when every call in the file gives this member's object the same name.
+ * when every `stub` and `spy` in the file gives this member's object the same name.
  */
 function onlySpelling(member: string, site: Site | undefined): string | undefined {
   const file = unmappedFileOf(site)

@@ -2,8 +2,8 @@ import { classNameOf, isObject, isPlainObject, isPrototype, mockObjects, tagOf }
 import { here } from '../report/site'
 import { variableAt, type Spelling } from './source-name'
 
-/** Call it near the entry: a place costs more for each frame of ours that has to be passed over. */
-export function spellingOf(target: unknown, form: 'member' | 'whole'): Spelling {
+/** Call it close to the public function: capturing a location costs more for each of our frames above it. */
+export function spellingOf(target: unknown, form: 'member' | 'value' | 'whole'): Spelling {
   return { form, site: isObject(target) && prefixOf(target) === undefined ? here(1) : undefined }
 }
 
