@@ -13,6 +13,11 @@ function explain(name: string, absence: Absence): string {
   if (absence.why === 'printing') {
     return `${name} has been called while it had no answer. Such calls are not recorded, since printing a mock makes them too.\nGive it an answer or an expectation first.`
   }
+  if (absence.why === 'inner') {
+    return absence.place
+      ? `${name} was called only inside ${absence.place}, which has ended and had its own ledger.\nAssert on it in there.`
+      : `${name} was called only inside the runs of everyFault or everyOrder, and each run has its own ledger.\nAssert on it inside the scenario.`
+  }
   const { why, scope } = absence
   const place = describeScope(scope)
   if (why === 'ended') {
@@ -29,17 +34,10 @@ function explain(name: string, absence: Absence): string {
       'Make the object that keeps it anew in each test, or make the double once, in beforeAll.'
     )
   }
-  if (why === 'outer') {
-    return (
-      `${name} was called by work that ${place} had started, such as a server. That cannot be traced to one concurrent test.\n` +
-      'Make this test sequential, or start the work in it.'
-    )
-  }
-  if (why === 'released')
-    return `${name} was called while mocked() answered for it in ${place}. It has been put back as it was found since, without those calls.\nAssert on the double that mocked() gave.`
-  if (scope.kind === 'block' && scope.parent)
-    return `${name} was called only inside the runs of everyFault or everyOrder, and each run has its own ledger.\nAssert on it inside the scenario.`
-  return `${name} was called only inside ${place}, which has ended and had its own ledger.\nAssert on it in there.`
+  return (
+    `${name} was called by work that ${place} had started, such as a server. That cannot be traced to one concurrent test.\n` +
+    'Make this test sequential, or start the work in it.'
+  )
 }
 
 export function cannotJudge(where: string, name: string, absence: Absence): string {

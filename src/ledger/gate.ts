@@ -5,7 +5,7 @@ import { isMockObject, mockObjects, type AnyFunction } from '../host/values'
 import { misuse } from '../report/errors'
 import { currentScope, mainLane, unsharedScope } from '../scope/current'
 import { testOf } from '../scope/phase'
-import { chainOf, type Scope } from '../scope/scope'
+import { chainOf, describeScope, type Scope } from '../scope/scope'
 import { warnIfCleared } from './clear-all-mocks'
 import { calledOutside, cannotJudge, cannotSettle } from './gate-messages'
 import { callsTo, ledgerOf, outerLedgers, type Absence, type Ledger } from './ledger'
@@ -54,7 +54,7 @@ export function checkReadable(where: string | (() => string), selection: Subject
     const callee = callees.get(subject)
     callee?.beforeRead?.()
     if (!scope && callee && ledgerOf(callee.home!).usage.get(callee)?.total)
-      refuse(callee, { why: 'inner', scope: callee.home! })
+      refuse(callee, { why: 'inner', place: describeScope(callee.home!) })
   }
   if (!scope) return
   const ledger = ledgerOf(scope)

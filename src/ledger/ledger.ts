@@ -8,7 +8,7 @@ import type { Report } from '../report/errors'
 import { printCall } from '../report/print'
 import { here, type Site } from '../report/site'
 import { violation } from '../scope/problems'
-import { chainOf, onEnd, type Scope } from '../scope/scope'
+import { chainOf, describeScope, onEnd, type Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
 import { defineSetting } from '../scope/settings'
 import { watchForClearing } from './clear-all-mocks'
@@ -37,12 +37,12 @@ export type Absence =
       readonly why:
         | 'ended' // the double's scope had ended
         | 'beside' // the double belongs to a concurrent test
-        | 'inner' // it was made in an inner scope with a ledger of its own
-        | 'released' // `mocked()` has since put the runner's mock back
         | 'superseded' // it went to an earlier test's double of the same member
         | 'outer' // it came from shared work, which cannot be traced to one concurrent test
       readonly scope: Scope
     }
+  // It was made in an inner scope with a ledger of its own: `place`, or else a run of a search. Holding that scope would keep its doubles alive.
+  | { readonly why: 'inner'; readonly place: string | undefined }
   | { readonly why: 'printing' }
 
 /** Every call of one test, in order. */
@@ -91,7 +91,8 @@ function reportUpwards(run: Scope, { usage, absent }: Ledger): void {
     // A describe would otherwise keep the doubles of all its tests alive.
     if (run.kind !== 'block' && callee.home?.run === run) continue
     const outer = ledgerOf(parent).absent
-    if (!outer.has(callee)) outer.set(callee, { why: 'inner', scope: run })
+    if (!outer.has(callee))
+      outer.set(callee, { why: 'inner', place: run.kind === 'block' ? undefined : describeScope(run) })
   }
 }
 

@@ -3,6 +3,7 @@ import { host, nextOrder } from '../host/host'
 import { misuse } from '../report/errors'
 import { currentLane } from './current'
 import { noteEnvironment } from './environment'
+import { needsCounter } from './ordering'
 import { takeFailedChecks, takeSwallowed } from './problems'
 import {
   chainOf,
@@ -58,7 +59,10 @@ export function openScope(kind: ScopeKind, options: OpenOptions = {}): Scope {
       run: parent?.run as Scope,
       identity: options.identity ?? parent?.identity,
       concurrent: Boolean(options.concurrent || parent?.concurrent),
-      openedAt: host.isImported && (kind === 'test' || options.isolated) ? nextOrder() : 0,
+      openedAt:
+        (kind === 'test' || options.isolated) && needsCounter(options.identity ?? parent?.identity)
+          ? nextOrder()
+          : 0,
       children: new Set(),
       undo: [],
       pauses: options.isBody ? [] : undefined,

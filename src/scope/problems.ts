@@ -48,7 +48,10 @@ export function mustFinish(scope: Scope, { unfinished, site, evenIfFailed }: Wor
 export function mustBeAwaited<T>(what: string, assertion: Promise<T>): Promise<T> {
   const scope = currentScope()
   const message = `${what} was still waiting when its scope ended. Is an await missing?`
-  return assertion.finally(scope && mustFinish(scope, { unfinished: () => ({ message }), site: here() }))
+  // The runner's frames lie between a matcher and the user's line.
+  const finish = scope && mustFinish(scope, { unfinished: () => ({ message }), site: here(8) })
+  // Once the scope has ended, it has been blamed for this. A late rejection would be blamed on the next test.
+  return assertion.finally(() => (scope?.closed ? new Promise(() => {}) : finish?.()))
 }
 
 /** Takes the violations that are not among the errors the user sees anyway. */

@@ -96,7 +96,7 @@ describe('with no runner', () => {
   test('everyFault works inside scope()', async () => {
     const { output } = await script(`
       const { runs } = await scope(() => everyFault((run) => {
-        const save = stub()
+        const save = stub().returns(undefined)
         run.breaks(save)
         try { save() } catch {}
       }))

@@ -9,7 +9,14 @@ import { currentScope, declaringScope } from '../../scope/current'
 import type { Scope } from '../../scope/scope'
 import { answerMethods } from '../answers/answer-methods'
 import { nextAnswer } from '../answers/choose'
-import { behaviourIn, doubleOf, editBehaviour, liveBehaviour, type DoubleCore } from '../behaviour'
+import {
+  behaviourIn,
+  doubleOf,
+  editBehaviour,
+  isExpectation,
+  liveBehaviour,
+  type DoubleCore,
+} from '../behaviour'
 import { restoreDouble } from '../placement'
 import { beforeClearing } from './mock-property'
 
@@ -49,7 +56,7 @@ export function clear(double: DoubleCore, scope: Scope): void {
 /** Expectations stay: a reset in a shared hook must not make them go unverified. */
 function reset(double: DoubleCore, what: string): void {
   const behaviour = editBehaviour(double, what)
-  behaviour.answers = behaviour.answers.filter(({ owner }) => owner && 'min' in owner)
+  behaviour.answers = behaviour.answers.filter(({ owner }) => isExpectation(owner))
   behaviour.rules = []
   if (behaviour.fallback === 'real' && host.runner?.resetKeepsOriginal === false)
     behaviour.fallback = 'nothing'

@@ -59,6 +59,8 @@ export function playerOf(
     return lines(
       `The nearest is entry ${nearest.index + 1}, ${method} ${clip(hide(url), 200)}`,
       `It differs at ${name}${describeDifference(received, recorded)}.`,
+      differsInPort(received, recorded) &&
+        "For a server whose port changes from run to run, use { matchOn: ['method', 'path', 'query', 'body'] }.",
     )
   }
 
@@ -94,6 +96,11 @@ export function playerOf(
       return { unplayable: `It matches entry ${found.index + 1}, but ${messageOf(error)}.` }
     }
   }
+}
+
+function differsInPort(...origins: unknown[]): boolean {
+  const [first, second] = origins.map((origin) => /^(https?:\/\/[^/]+):\d+$/.exec(String(origin))?.[1])
+  return first !== undefined && first === second
 }
 
 function shown(text: string | undefined): unknown {

@@ -74,7 +74,13 @@ export function requestPattern(
 
   const wantedOf = (request: StubbedRequest): Fields => {
     if (body === undefined) return { query, headers }
-    return { query, headers, body: isForm(request.headers['content-type'] ?? '') ? asFormValues(body) : body }
+    return {
+      query,
+      headers,
+      body: isForm(request.headers['content-type'] ?? '')
+        ? asFormValues(bracketed(body, request.body))
+        : body,
+    }
   }
 
   const compare = (line: RequestLine, request?: StubbedRequest): { actual: Fields; expected: Fields } => {
@@ -121,6 +127,19 @@ function asSent(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(asSent)
   if (!isPlainObject(value) || isAsymmetric(value)) return value
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, asSent(member)]))
+}
+
+/** A form is flat, so SDKs such as Stripe's send nested data as `metadata[plan]`. Spells `wanted` as this form does. */
+function bracketed(wanted: unknown, form: unknown): unknown {
+  if (!isPlainObject(wanted) || isAsymmetric(wanted)) return wanted
+  const names = Object.keys(Object(form))
+  const spell = (name: string, value: unknown): [string, unknown][] => {
+    if (Array.isArray(value) && names.includes(`${name}[]`)) return [[`${name}[]`, value]]
+    const isNested = Array.isArray(value) || (isPlainObject(value) && !isAsymmetric(value))
+    if (!isNested || !names.some((other) => other.startsWith(`${name}[`))) return [[name, value]]
+    return Object.entries(value).flatMap(([key, member]) => spell(`${name}[${key}]`, member))
+  }
+  return Object.fromEntries(Object.entries(wanted).flatMap(([name, value]) => spell(name, value)))
 }
 
 /** A query or form has only text, and cannot tell a list of one from a single value. */

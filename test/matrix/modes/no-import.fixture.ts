@@ -8,3 +8,12 @@ test('the matchers are there in a file that never imports callbook', () => {
   expect([open, close]).toHaveBeenCalledInOrder()
   expect([close, open]).not.toHaveBeenCalledInOrder()
 })
+
+// A browser cannot read the file to see that it uses the matcher.
+if (!('__vitest_browser__' in globalThis)) {
+  const send = (typeof jest === 'undefined' ? vi : jest).fn()
+  test.each([1, 2])("and count only the running test's calls: %i", (n) => {
+    send(n)
+    expect(send).toHaveBeenCalledWithSequence([[n]])
+  })
+}

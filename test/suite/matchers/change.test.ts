@@ -197,3 +197,16 @@ describe('toChangeValue with hidden state inside the value', () => {
     expect(() => Object.assign(store, { extra: 1 })).toChangeValue(() => store)
   })
 })
+
+test('an assertion that outlives its scope does not also fail later, in another test', async () => {
+  let finish!: () => void
+  let isSettled = false
+  const action = () => new Promise<void>((resolve) => (finish = resolve))
+  const note = () => (isSettled = true)
+  const message = await asyncFailureOf(
+    async () => void Promise.resolve(expect(action).toChangeValue(() => 1)).then(note, note),
+  )
+  finish()
+  await new Promise((resolve) => setTimeout(resolve))
+  expect([message.includes('still waiting'), isSettled]).toEqual([true, false])
+})

@@ -202,3 +202,13 @@ describe('a header that redactFields names', () => {
     expect(tape.text()).not.toContain('hush')
   })
 })
+
+describe('a request that misses its entry', () => {
+  const other = useServer()
+
+  test('is told of matchOn only if the port is what differs', async () => {
+    await tape.record(() => get('/a'))
+    expect(await failureOf(() => tape.replay(() => viaFetch(`${other.url}/a`)))).toContain('port changes')
+    expect(await failureOf(() => tape.replay(() => get('/b')))).not.toContain('port changes')
+  })
+})
