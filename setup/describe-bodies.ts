@@ -7,13 +7,16 @@ import type { Losses } from './losses'
 /** The scopes of a file's describe bodies. `Block` is what the runner has for a describe. */
 export interface DescribeBodies<Block> {
   bodyOf(block: Block): DescribeBody
-  /** Most describes have none: it opens when the body first patches or configures something. */
+  /** Most describes have no such scope: it opens when the body first patches or configures something. */
   scopeOf(block: Block): Scope | undefined
   /** Call it when the file has been collected. */
   checkAllEnded(losses: Losses, part: string): void
 }
 
-/** `follow` gives the describe's titles and calls `onEnd` when its body is over, or gives nothing if it cannot. */
+/**
+ * `follow` gives a describe's titles, and calls `onEnd` when its body is over. It gives `undefined` if the runner
+ * offers no way to know when that is.
+ */
 export function describeBodies<Block>(
   file: Scope,
   follow: (block: Block, onEnd: () => void) => readonly string[] | undefined,

@@ -18,8 +18,8 @@ export function lossMessage(runner: string, part: string, consequence: string): 
 }
 
 /**
- * Call it before anything is declared in the file: losses are told at its very end, when no stub of `console.warn`
- * is left to swallow them. A file that does not use callbook is told nothing.
+ * Reports losses at the very end of the file, when no stub of `console.warn` is left to swallow them. For that, it
+ * must be called before anything is declared in the file. A file that does not use callbook is told nothing.
  */
 export function trackLosses(runner: string, file: Scope): Losses {
   const warnings = new Set<string>()

@@ -1,5 +1,4 @@
 import type { MatcherContext, Runner, Tester } from '../src/host/host'
-import type { NativeMock } from '../src/host/native-mock'
 import { combine } from '../src/report/errors'
 import { closeScope, type Outcome } from '../src/scope/lifecycle'
 import type { Scope } from '../src/scope/scope'
@@ -9,10 +8,6 @@ import type { Scope } from '../src/scope/scope'
 export interface Expect {
   extend(matchers: object): void
   addEqualityTesters(testers: Tester[]): void
-}
-
-export interface Spying {
-  spyOn(object: object, key: string): NativeMock
 }
 
 /** The part of a runner that depends on how much of its private state we found. */
@@ -44,38 +39,6 @@ export function extendExpect(
       return context
     },
     addEqualityTester: (tester) => expect.addEqualityTesters([tester]),
-  }
-}
-
-// Clearing less often lets the mock's arrays grow; more often costs more than the calls.
-const TICKS_PER_CLEAR = 16
-
-/**
- * The counter that orders native mocks is private. Calling a hidden one takes a number from it. That one is also
- * cleared and restored with all the others, which is how we hear of that.
- */
-export function orderCounter(runner: Spying): Pick<Runner, 'nextOrder' | 'clearedAfter' | 'restoreAllCount'> {
-  const holder = { tick(): void {} }
-  let ticker: NativeMock | undefined
-  let [ticks, last, clearedAfter, spies] = [0, 0, 0, 0]
-
-  function nextOrder(): number {
-    if (holder.tick !== ticker)
-      [ticker, ticks, clearedAfter, spies] = [runner.spyOn(holder, 'tick'), 0, last, spies + 1]
-    ticker!()
-    const orders = ticker!.mock.invocationCallOrder
-    if (orders.length !== ticks + 1) clearedAfter = last
-    ticks = orders.length
-    last = orders[ticks - 1]!
-    if (ticks < TICKS_PER_CLEAR) return last
-    ticker!.mockClear()
-    ticks = 0
-    return nextOrder()
-  }
-  return {
-    nextOrder,
-    clearedAfter: () => (nextOrder(), clearedAfter),
-    restoreAllCount: () => (nextOrder(), spies),
   }
 }
 

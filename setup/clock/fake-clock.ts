@@ -11,6 +11,7 @@ import {
   timersOf,
   type NativeClock,
 } from './native-clock'
+import { makeTimeFlow } from './time-flow'
 
 const AUTO_ADVANCE_STEP = 20
 
@@ -29,12 +30,17 @@ function installedClock(): NativeClock | undefined {
 /** The fake clock that is on, whoever turned it on. */
 export function findFakeClock(turnOff: () => void): FakeClock | undefined {
   const native = installedClock()
-  if (!native || known.adapters.has(native)) return native && known.adapters.get(native)
+  if (!native) return undefined
+  const adapter = known.adapters.get(native)
+  if (adapter) return adapter
   checkParts(native)
   return adapt(native, turnOff, false)
 }
 
-/** Has the runner make a clock for us. It must fake something, so `turnOn` asks for `Date`, which we put straight back. */
+/**
+ * Has the runner install a fake clock, which callbook then patches the globals onto. The runner insists on faking
+ * something, so `turnOn` asks it for `Date`, and the previous `Date` is put straight back.
+ */
 export function installFakeClock(turnOn: () => void, turnOff: () => void): FakeClock {
   const dateBefore = Date
   turnOn()
@@ -75,9 +81,10 @@ function adapt(native: NativeClock, turnOff: () => void, isOurs: boolean): FakeC
     setDate: (date) => native.setSystemTime(date),
     setRate(rate) {
       time.setRate(rate ?? 0)
-      if (rate !== undefined) return void (resumeAutoAdvance ??= pauseAutoAdvance(native))
-      resumeAutoAdvance?.()
-      resumeAutoAdvance = undefined
+      if (rate === undefined) {
+        resumeAutoAdvance?.()
+        resumeAutoAdvance = undefined
+      } else resumeAutoAdvance ??= pauseAutoAdvance(native)
     },
     save: () => time.inOneInstant(() => save(native)),
     pending: () =>
@@ -106,7 +113,8 @@ function adapt(native: NativeClock, turnOff: () => void, isOurs: boolean): FakeC
     const run = (): void => {
       const dateNow = Date
       result = uninstall()
-      // The runner has put back the `Date` that it once replaced, but a double may have come or gone since.
+      // Uninstalling puts back the `Date` that the runner found, which would undo any stub or restore of `Date`
+      // since.
       if (isOurs) globalThis.Date = dateNow
     }
     if (clock.aroundUninstall) clock.aroundUninstall(run)
@@ -115,45 +123,6 @@ function adapt(native: NativeClock, turnOff: () => void, isOurs: boolean): FakeC
   }
   known.adapters.set(native, clock)
   return clock
-}
-
-interface TimeFlow {
-  setRate(rate: number): void
-  /** Time stands still while `read` runs, so that two readings agree. */
-  inOneInstant<T>(read: () => T): T
-  /** The fake clock sets itself to a timer's time before running it. For a late timer, that would be a step back. */
-  refuseNextStepBack(): void
-}
-
-/** Makes the clock's `now` a live value, so that a flowing clock moves during synchronous code too. */
-function makeTimeFlow(native: NativeClock): TimeFlow {
-  const { floor } = Math
-  let [base, since, rate, forwardOnly] = [native.now, 0, 0, false]
-  let held: number | undefined
-  const get = (): number => held ?? (rate === 0 ? base : base + floor((realTimers.now() - since) * rate))
-  const set = (time: number): void => {
-    const isRefused = forwardOnly && time <= get()
-    forwardOnly = false
-    if (isRefused) return
-    base = time
-    since = realTimers.now()
-  }
-  Object.defineProperty(native, 'now', { get, set, enumerable: true, configurable: true })
-  return {
-    setRate(newRate) {
-      set(get())
-      rate = newRate
-    },
-    inOneInstant(read) {
-      held = get()
-      try {
-        return read()
-      } finally {
-        held = undefined
-      }
-    },
-    refuseNextStepBack: () => void (forwardOnly = true),
-  }
 }
 
 /** Stops what `advanceTimers` or `shouldAdvanceTime` has started, and gives the way to start it again. */

@@ -62,16 +62,12 @@ export function isInstalled({ methods }: NativeClock): boolean {
   return methods.length > 0
 }
 
-// Told by its method, since under Jest the map comes from another realm.
+// Not `instanceof`: under Jest the map comes from another realm.
 export function isMap(timers: NativeClock['timers']): timers is Map<number, NativeTimer> {
   return timers !== undefined && 'values' in timers
 }
 
-function listTimers({ timers = {} }: NativeClock): NativeTimer[] {
-  return isMap(timers) ? [...timers.values()] : Object.values(timers)
-}
-
-/** Throws unless we see as much waiting work as the runner counts. Seeing less would mean firing less, in silence. */
+/** Throws unless we find as many timers and jobs as the runner counts. One that we overlooked would never fire. */
 export function checkCount(native: NativeClock): void {
   const { timers = {}, timerHeap, jobs = [] } = native
   if (isMap(timers)) need('timerHeap', timerHeap?.peek && timerHeap.push)
@@ -81,10 +77,11 @@ export function checkCount(native: NativeClock): void {
 
 export function timersOf(native: NativeClock): NativeTimer[] {
   checkCount(native)
-  return listTimers(native)
+  const { timers = {} } = native
+  return isMap(timers) ? [...timers.values()] : Object.values(timers)
 }
 
-/** Throws if a part is lost. It sets and clears one timer to find out, and leaves the clock as it was. */
+/** Throws if a part is missing or has changed. It sets and clears one timer to find out, and leaves no trace. */
 export function checkParts(native: NativeClock): void {
   for (const name of METHODS) need(name, typeof Reflect.get(native, name) === 'function')
   need('now', typeof native.now === 'number')

@@ -50,7 +50,8 @@ function hasLegacyTimers(jest: JestTimerApi): boolean {
     jest.getRealSystemTime()
     return false
   } catch {
-    // It throws if legacy timers were the last kind chosen, even once they are off. While on, they are mocks.
+    // The call throws if legacy timers were the last kind chosen, even once they are off. They are on only if
+    // `setTimeout` is a mock.
     return '_isMockFunction' in setTimeout
   }
 }
@@ -60,7 +61,7 @@ export function vitestTimers(vi: VitestTimerApi): RunnerTimers {
   const dateSetAlone = (): Date | null => (vi.isFakeTimers() ? null : vi.getMockedSystemTime())
   const advanceTimersByTime = (milliseconds: number): void => void vi.advanceTimersByTime(milliseconds)
   return {
-    // Testing Library waits on a timer, and moves a fake one only through a global `jest`.
+    // Testing Library advances fake timers only through a global `jest`. Without one, its `waitFor` would hang.
     missingGlobals: 'document' in globalThis ? { jest: { advanceTimersByTime } } : undefined,
     current: () => (dateSetAlone() ? undefined : findFakeClock(() => void vi.useRealTimers())),
     install() {

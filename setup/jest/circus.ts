@@ -84,7 +84,7 @@ export function findCircus(): Circus | undefined {
   if (!state?.currentDescribeBlock || !state.rootDescribeBlock || missingPart(state.rootDescribeBlock))
     return undefined
 
-  // Jest 30.0 forgets the running test when a concurrent one ends beside it.
+  // Jest 30.0 clears `currentlyRunningTest` when a concurrent test ends beside an ordinary one, so we keep our own.
   let started: CircusTest | undefined
   const handlers = globals[Symbol.for('EVENT_HANDLERS')] as EventHandler[] | undefined
   handlers?.push(({ name, test }) => {
@@ -105,8 +105,14 @@ export function findCircus(): Circus | undefined {
     mayRetry,
     whenRunEnds(action) {
       if (!handlers || !Array.isArray(state.unhandledErrors)) return false
-      const fail = (error: unknown): unknown => state.unhandledErrors!.push(error)
-      handlers.push(({ name }) => name === 'run_finish' && (async () => action())().catch(fail))
+      const finish = async (): Promise<void> => {
+        try {
+          await action()
+        } catch (error) {
+          state.unhandledErrors!.push(error)
+        }
+      }
+      handlers.push(({ name }) => name === 'run_finish' && finish())
       return true
     },
   }
@@ -126,13 +132,16 @@ function followBodies(state: CircusState, onEnd: (block: CircusDescribe) => void
   })
 }
 
-/** Circus looks up `jest.setTimeout`'s value once the file has loaded, just before its first hook. */
+/** Runs `action` just before the file's first hook, which is when Circus reads the value of `jest.setTimeout`. */
 export function whenRunStarts(action: () => void): void {
   const key = Symbol.for('TEST_TIMEOUT_SYMBOL')
   let timeout = globals[key]
   Object.defineProperty(globalThis, key, {
     configurable: true,
-    get: () => (action(), timeout),
+    get() {
+      action()
+      return timeout
+    },
     set: (value: unknown) => void (timeout = value),
   })
 }
@@ -149,7 +158,7 @@ export function surround(block: CircusDescribe, hooks: Partial<Record<HookType, 
   const last = added.filter(({ type }) => type.startsWith('after'))
   block.hooks.unshift(...added.filter((hook) => !last.includes(hook)))
   block.hooks.push(...last)
-  // Hooks run in the order of this list, and the test file has yet to add its own.
+  // Hooks run in the order of this list. Those that the test file adds later must go in ahead of our `after` hooks.
   Object.defineProperty(block.hooks, 'push', {
     configurable: true,
     value: (...later: CircusHook[]) => block.hooks.splice(block.hooks.length - last.length, 0, ...later),

@@ -8,18 +8,21 @@ import { addError, aroundFunction, clearErrors, whenDone, type CircusTest } from
 import { failsOnlyByUs, outcomeOf } from './verdicts'
 
 /**
- * Jest runs no `beforeEach` or `afterEach` for a concurrent test, so its scope opens when its function is called.
- * Gives a way to ask whether the test has run without getting a verdict.
+ * Jest runs no `beforeEach` or `afterEach` for a concurrent test, so its scope opens when its function is called. The
+ * result says whether the test has run without being verified.
  */
 export function giveOwnLane(test: CircusTest, identity: Identity, enclosing: () => Scope): () => boolean {
   let attempt: { scope: Scope; endBody(): void } | undefined
-  // Jest 29 retries by awaiting the first attempt again, so the verdict on a scope has to outlast it.
+  // Jest 29 retries a concurrent test by awaiting its first attempt again, so the verdict is kept after the scope
+  // ends.
   let verdict: { failsAsMeant: boolean; problems: Error[] } | undefined
 
   aroundFunction(test, (run) => {
     const lease = leaseLane(enclosing())
     const scope = openScope('test', { identity, concurrent: true, lane: lease.lane })
-    const endBody = (): void => void (scope.closed || lease.run(() => setPhase(scope, 'after')))
+    const endBody = (): void => {
+      if (!scope.closed) lease.run(() => setPhase(scope, 'after'))
+    }
     attempt = { scope, endBody }
     verdict = undefined
     onEnd(scope, lease.release)
@@ -28,8 +31,13 @@ export function giveOwnLane(test: CircusTest, identity: Identity, enclosing: () 
       setPhase(scope, 'body')
       return run()
     })
-    // The scope ends in a setter, which cannot wait.
-    if (isThenable(result)) return Promise.resolve(result).finally(() => (endBody(), drain(scope)))
+    // `whenDone` cannot wait, so pending work is drained here, as part of the test's own promise.
+    if (isThenable(result)) {
+      return Promise.resolve(result).finally(() => {
+        endBody()
+        return drain(scope)
+      })
+    }
     return isObject(result) && tagOf(result) === 'Generator' ? resumeIn(lease, result) : result
   })
   whenDone(test, () => {

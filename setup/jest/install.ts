@@ -4,7 +4,8 @@ import { abandonScope, openScope } from '../../src/scope/lifecycle'
 import type { Scope } from '../../src/scope/scope'
 import { jestTimers, type JestTimerApi } from '../clock/runner-timers'
 import { trackLosses } from '../losses'
-import { extendExpect, orderCounter, type Expect, type Spying } from '../runner'
+import { orderCounter, type Spying } from '../order-counter'
+import { extendExpect, type Expect } from '../runner'
 import { findCircus, whenRunStarts } from './circus'
 import { openScopesByHooks, type ExpectState, type JestHooks } from './plain-hooks'
 import { openScopesByCircus } from './scopes'
@@ -27,7 +28,10 @@ const TOO_LATE =
   "callbook was first imported inside a test, too late to add its hooks: with injectGlobals: false, Jest's setupFiles cannot reach them.\n" +
   "Import it at the top of the test file, or list 'callbook/setup' in setupFilesAfterEnv."
 
-/** `loadGlobals` asks `@jest/globals` anew. Each test file has its own realm, so once is once for each file. */
+/**
+ * Installs once for each test file, since each has its own realm. `loadGlobals` reads `@jest/globals` anew at each
+ * call.
+ */
 export function installInJest(loadGlobals: () => JestGlobals, matchers: object): void {
   if (host.runner) return host.finishInstall?.()
   const jest = findJest(loadGlobals)
@@ -66,11 +70,12 @@ export function installInJest(loadGlobals: () => JestGlobals, matchers: object):
     return true
   }
 
-  // In `setupFiles` there are no hooks yet. Whichever of these comes first finishes the job, as does the main entry.
+  // While `setupFiles` run, Jest has no hooks yet. The install is then finished by whichever comes first: Jest sets
+  // `expect`, the test file imports callbook, or the run starts.
   if (finishIfReady()) return
   host.finishInstall = finishIfReady
   whenExpectIsSet(() => host.finishInstall?.())
-  // By then it is too late for the public hooks.
+  // Once the run has started, hooks can be added only through Circus's private state.
   whenRunStarts(() => host.finishInstall && findCircus() && finishIfReady())
 }
 
@@ -101,13 +106,15 @@ function whenExpectIsSet(action: () => void): void {
 }
 
 /**
- * A file that throws while it loads, or runs no test, runs no `afterAll`, and Node's built-ins outlive it.
- * But Jest restores its own mocks when it tears a file down, so we give it one to restore.
+ * Undoes the file's patches when Jest tears it down. A file that throws while it loads, or runs no test, runs no
+ * `afterAll`, and a patch on a Node built-in would reach the next file. Jest restores its own mocks at teardown, so
+ * we give it one to restore and watch for that.
  */
 function abandonAtTeardown(jest: Jest, file: Scope): void {
   const onRestore = (): void => {
     if (file.closed) return
     if (jest.isEnvironmentTornDown()) abandonScope(file)
+    // It was only `restoreAllMocks()`, so Jest needs a new mock to restore.
     else abandonAtTeardown(jest, file)
   }
   const set = (_target: object, _key: string, replaced: boolean): boolean => {

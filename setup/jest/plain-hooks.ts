@@ -25,7 +25,8 @@ export function openScopesByHooks(
   losses.warn("jest-circus's state", PLAIN_HOOKS)
   const occurrenceOf = occurrenceCounter()
   const caller = (): unknown => state().currentTestIdentity?.() ?? state().currentConcurrentTestName?.()
-  // Jest runs no `beforeEach` for a concurrent test, so those are the callers that never get in here.
+  // The tests that have had a `beforeEach`. Jest runs none for a concurrent test, so any other caller is one of
+  // those.
   const ordinary = new Set<unknown>([undefined])
   let test: Scope | undefined
   hooks.beforeEach(() => {

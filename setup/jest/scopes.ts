@@ -34,6 +34,11 @@ export function openScopesByCircus(circus: Circus, file: Scope, losses: Losses):
   /** The file itself, or a scope inside it for each attempt if Jest may run the whole file again. */
   let attempt = file
 
+  function runAsBody(run: () => unknown): unknown {
+    setPhase(test?.scope, 'body')
+    return run()
+  }
+
   function prepare(block: CircusDescribe, enclosing: () => Scope): void {
     beforeAfterEach(block, () => setPhase(test?.scope, 'after'))
     for (const child of block.children) {
@@ -45,7 +50,7 @@ export function openScopesByCircus(circus: Circus, file: Scope, losses: Losses):
       identity.occurrence = occurrenceOf(identity.titles)
       identities.set(child, identity)
       if (child.concurrent) lacksVerdict.push(giveOwnLane(child, identity, enclosing))
-      else aroundFunction(child, (run) => (setPhase(test?.scope, 'body'), run()))
+      else aroundFunction(child, runAsBody)
     }
   }
 
@@ -67,7 +72,7 @@ export function openScopesByCircus(circus: Circus, file: Scope, losses: Losses):
     })
   }
 
-  /** Says whether each attempt needs a scope of its own. */
+  /** Adds our hooks to every describe and test. Returns whether each attempt at the file needs a scope of its own. */
   function prepareFile(): boolean {
     bodies.checkAllEnded(losses, "jest-circus's currentDescribeBlock")
     const missing = missingPart(circus.root)

@@ -2,7 +2,10 @@ import { verifyScope, type Outcome } from '../../src/scope/lifecycle'
 import type { Scope } from '../../src/scope/scope'
 import { errorsOf, passedUnexpectedly, type CircusTest } from './circus'
 
-/** `test.failing` inverts the test export function alone, but an unmet expectation is a failure of the test too. */
+/**
+ * Whether a `test.failing` fails only through callbook. Jest looks just at whether its function threw, but an unmet
+ * expectation is a failure too.
+ */
 export function failsOnlyByUs(test: CircusTest, scope: Scope): boolean {
   return test.failing && passedUnexpectedly(test) && verifyScope(scope, []).length > 0
 }

@@ -19,8 +19,9 @@ import {
 } from './tasks'
 import { withoutOurTeardown } from './teardowns'
 
-// Three ways to get around the user's hooks. Ours go into the lists directly where they can, since a hook that is
-// added in the usual way runs after automatic fixtures.
+// Opens each scope before the user's hooks and ends it after them, in one of three ways, by what this Vitest offers.
+// Our hooks go straight into Vitest's lists where they can, since one that is added in the usual way runs after
+// automatic fixtures.
 
 export interface VitestHooks {
   beforeAll(fn: (file: Task) => void): void
@@ -54,8 +55,15 @@ export function addAroundHooks(
   async function within(task: Task, body: () => Promise<void>): Promise<void> {
     const attempt = scopes.begin(task)
     let awaitsVerdict = task.type === 'test' && aroundEachCount(parentOf(task)) === 1
-    // Then `onTestFailed` hears of what we find. But a user's `aroundEach` ends later, and may yet meet an expectation.
-    if (awaitsVerdict) task.onFinished = [() => ((awaitsVerdict = false), attempt.verify())]
+    // Verifying in `onFinished` lets `onTestFailed` hear of what we find. That is too early if the user has an
+    // `aroundEach` hook beside ours, since it ends later and may yet meet an expectation.
+    if (awaitsVerdict) {
+      const verify = (): Promise<void> => {
+        awaitsVerdict = false
+        return attempt.verify()
+      }
+      task.onFinished = [verify]
+    }
     if (task.type === 'test') attempt.enter('before')
     await attempt.run(body)
     if (awaitsVerdict)

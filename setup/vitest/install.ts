@@ -6,7 +6,8 @@ import { onEnd, type Scope } from '../../src/scope/scope'
 import { vitestTimers, type VitestTimerApi } from '../clock/runner-timers'
 import { describeBodies } from '../describe-bodies'
 import { trackLosses } from '../losses'
-import { extendExpect, orderCounter, PLAIN_HOOKS, type Abilities, type Expect, type Spying } from '../runner'
+import { orderCounter, type Spying } from '../order-counter'
+import { extendExpect, PLAIN_HOOKS, type Abilities, type Expect } from '../runner'
 import { browserSources } from './browser-sources'
 import { addAroundHooks, addPlainHooks, wrapEachHook, type VitestHooks } from './hooks'
 import { taskScopes } from './scopes'
@@ -97,10 +98,13 @@ function openScopes({ main, suite }: Vitest, file: Scope): Abilities {
   } else if (main.aroundAll) addAroundHooks(main, scopes, TestRunner as TestRunnerStatics, losses)
   else wrapEachHook(main, scopes, suite as SuiteModule, losses)
 
-  // A file that throws while it loads, or runs no test, runs no hook either.
+  // A file that throws while it loads, or runs no test, runs no hook, so its scope must be ended from outside.
   let isFollowed = false
   followFile(
-    () => ((isFollowed = true), scopes.sweep()),
+    () => {
+      isFollowed = true
+      scopes.sweep()
+    },
     () => abandonScope(file),
   )
   onEnd(file, () => {

@@ -2,8 +2,9 @@ import type { Attempt, TaskScopes } from './scopes'
 import { parentOf, rewrite, type SuiteHooks, type Task, type TestContext } from './tasks'
 
 /**
- * Tells each test's scope when its function starts and when that is over. Vitest 4.1 lets nobody wrap the function,
- * but the hooks of a test's own suite are the last to run before it and the first after it, in some order or at once.
+ * Tells each test's scope when the test function starts and ends. Vitest 4.1 lets nobody wrap that function, so we
+ * watch the hooks of the test's own suite: it starts once all their `beforeEach` hooks have finished, and is over
+ * when an `afterEach` hook starts. That holds for every setting of `sequence.hooks`.
  */
 export function followPhases(suite: Task, hooks: SuiteHooks, scopes: TaskScopes): void {
   const hasTests = suite.tasks?.some(({ type }) => type === 'test')

@@ -77,7 +77,7 @@ export function taskScopes(
     return { scope, lease }
   }
 
-  /** A describe that has no scope cannot resume that of its body. */
+  /** A concurrent describe without a lane gets no scope, so what its body declared would be missing in its tests. */
   function refuseIfBodyIsLeftOut(test: Task): void {
     const suite = lineageOf(test).find((task) => bodyOf(task) && !entries.get(task)?.scope)
     if (!suite) return

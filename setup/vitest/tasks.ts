@@ -58,14 +58,18 @@ export function vitestWorker(): Worker | undefined {
 }
 
 export async function loadSuiteModule(): Promise<Partial<SuiteModule> | undefined> {
-  // Vitest 5 has no such module, so the name is hidden from Vite. A browser then needs the URL that Vite would have written.
+  // Vitest 5 has no such module, and Vite fails on an import that it cannot resolve, so the name is built at run
+  // time. A browser then needs the URL that Vite would have written.
   const id = ['__vitest_browser__' in globalThis ? '/@id/vitest' : 'vitest', 'suite'].join('/')
   return import(/* @vite-ignore */ id).catch(() => undefined)
 }
 
 export type Wrap = (step: AnyFunction) => AnyFunction
 
-/** In place, since Vitest is going through one of these lists, and with the timeouts that it keeps on each hook. */
+/**
+ * Wraps each hook in place, since Vitest may be going through the list. It keeps the timeout that Vitest stores on a
+ * hook.
+ */
 export function rewrite(hooks: AnyFunction[], wrap: Wrap): void {
   hooks.forEach((hook, i) => (hooks[i] = Object.assign(wrap(hook), hook)))
 }

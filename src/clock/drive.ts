@@ -38,8 +38,8 @@ async function quiet(): Promise<void> {
 }
 
 /**
- * Takes steps until one says `'done'`. If the scope ends first, it never settles, so that the rest of that test does
- * not run during the next.
+ * Takes steps until one says `'done'`. If the scope ends first, the promise never settles, or the rest of the test
+ * that awaits it would run during the next test.
  */
 async function drive(self: Drive, step: Step): Promise<void> {
   const { where, scope, control, site } = self
@@ -90,7 +90,8 @@ export function advance(self: Drive, milliseconds: number): Promise<void> {
   return drive(self, () => {
     if (state.control !== control)
       throw failure({ message: `${where}: the clock was restored on the way. Is an await missing?` }, site)
-    const covered = fake.elapsed() - (start ??= fake.elapsed())
+    start ??= fake.elapsed()
+    const covered = fake.elapsed() - start
     const left = Math.max(0, distance - covered)
     if (fake.nextDue() > left) {
       fake.skip(left)
@@ -104,8 +105,10 @@ export function advance(self: Drive, milliseconds: number): Promise<void> {
 export async function runUntilSettled<T>(self: Drive, promise: PromiseLike<T>, timeout: number): Promise<T> {
   const { scope, control, site } = self
   const { fake } = control
-  const [start, deadline] = [fake.elapsed(), realTimers.now() + timeout]
-  let [settled, fired] = [false, 0]
+  const start = fake.elapsed()
+  const deadline = realTimers.now() + timeout
+  let settled = false
+  let fired = 0
   const outcome = Promise.resolve(promise)
   const note = (): void => void (settled = true)
   outcome.then(note, note)

@@ -29,11 +29,16 @@ export function parseDuration(where: string, value: unknown): number {
   const refuse = (why: string, wayOut = EXAMPLES): never => {
     throw misuse(`${where}: the duration ${print(value)} ${why}.\n${wayOut}`)
   }
-  if (typeof value === 'number' ? value < 0 : typeof value === 'string' && /^\s*-\s*[\d.]/.test(value))
+  if (isNegative(value))
     refuse('is negative', 'Time only moves forward here. To go back, use clock.travelTo(date).')
   const total = typeof value === 'string' ? sumOfParts(value.trim(), refuse) : value
   if (typeof total !== 'number' || Number.isNaN(total)) return refuse('cannot be read')
   return total > LONGEST ? refuse('is longer than any date can hold') : total
+}
+
+function isNegative(value: unknown): boolean {
+  if (typeof value === 'string') return /^\s*-\s*[\d.]/.test(value)
+  return typeof value === 'number' && value < 0
 }
 
 function sumOfParts(text: string, refuse: (why: string, wayOut?: string) => never): number {

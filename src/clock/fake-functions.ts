@@ -3,8 +3,6 @@ import type { AnyFunction } from '../host/values'
 import { here } from '../report/site'
 import { callNative, setTimer, SITE_DEPTH } from './timers'
 
-export { timerSites } from './timers'
-
 /** What a function does on the fake clock. Bad arguments go to `real`, so that the error is the platform's own. */
 export type Faking = (fake: FakeClock, args: unknown[], real: AnyFunction, newTarget?: AnyFunction) => unknown
 

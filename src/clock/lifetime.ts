@@ -43,7 +43,7 @@ function putBack(scope: Scope, { fake, time, mode, fraction, realTime }: Found, 
   if (!isStillOn || !mode) release()
   if (!isStillOn) {
     const current = timers.current()
-    // If the user has turned their own fake timers off, or on anew, that stands.
+    // The user's own fake timers are left as they are, if the user has turned them off or on anew since.
     if (!fake || fake.isOurs || current?.isOurs) current?.uninstall()
     if (!mode) return
   }
@@ -53,7 +53,7 @@ function putBack(scope: Scope, { fake, time, mode, fraction, realTime }: Found, 
   if (mode) setMode(scope, clock, mode).fraction = fraction
 }
 
-/** Each test starts from the time and the timers that `beforeAll` left, by whatever means the last one moved them. */
+/** Puts the time and the timers back when a test ends, so that each test starts from what `beforeAll` left. */
 function guard(inner: Scope): void {
   if (!state.control) return
   const found = look()
@@ -68,7 +68,10 @@ export function takeClock(where: string, scope: Scope, choose: (mode: Mode | und
   const fake = usersOwn ?? timers.install()
   if (found) {
     FOUND.set(scope, found)
-    onEnd(scope, () => void (FOUND.heldBy(scope) === found && giveBack(scope)))
+    onEnd(scope, () => {
+      // `clock.restore()` may have given it back already.
+      if (FOUND.heldBy(scope) === found) giveBack(scope)
+    })
     guardInnerRuns(scope, guard)
     stampCalls(scope, () => state.control?.fake.now())
   }

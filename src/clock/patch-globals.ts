@@ -10,8 +10,8 @@ import { clockFor, wipe } from './stand-ins'
 import { throughSetTimer } from './timers'
 import { carryDouble, doublesBefore, standInBehind } from './watchers'
 
-// We patch the globals ourselves, onto the runner's fake clock. The runner would cover the doubles that are on them,
-// and asking it a second time, for more or for less, would drop the pending timers.
+// We patch the globals ourselves, and point them at the runner's fake clock. If the runner did it, it would replace
+// any double that is on them, and changing which of them it fakes would drop the pending timers.
 
 /** The scope that the patches are made in, and the steps that take them back. */
 interface Patching {
@@ -31,7 +31,7 @@ function assign(patching: Patching, target: object, key: PropertyKey, value: unk
   patch(patching, target, key, (beneath) => holding(value, beneath, false))
 }
 
-/** Puts a stand-in on `owner`, for the function `found`. It does not show for as long as a double is there. */
+/** Puts the stand-in for the function `found` on `owner`. A double that is there stays on top of it. */
 function cover(patching: Patching, owner: object, found: AnyFunction, source: Source): AnyFunction {
   const standIn = standInBehind(found, source)
   patch(patching, owner, source.key, (beneath) => {
@@ -78,7 +78,8 @@ function patchSource(patching: Patching, owner: object, source: Source): void {
 
   const doubles = [...doublesBefore(standIn)]
   for (const fn of [standIn, ...doubles.map((double) => double.entry)]) {
-    // By these, Testing Library tells that timers are fake, and sinon that it must not fake them again.
+    // Testing Library reads `clock` to tell that timers are fake, and sinon reads both marks so as not to fake them
+    // twice.
     patch(patching, fn, 'clock', () => ({ get: () => clockFor(source)?.native, configurable: true }))
     if (source.isDate) assign(patching, fn, 'isFake', true)
   }

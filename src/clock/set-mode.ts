@@ -40,7 +40,8 @@ function unpatch({ undo }: Control): void {
 function letGoAround(uninstall: () => void): void {
   release()
   uninstall()
-  // Patching this module refreshed its ES exports, which copied Vitest's fakes there too. Vitest does not take those back.
+  // Our patches made Node refresh this module's ES exports, which picked up Vitest's fakes too. Vitest does not
+  // refresh them when it uninstalls, so we do.
   const promises = builtin<object>('node:timers/promises')
   if (promises) syncIfBuiltin(promises)
 }
@@ -57,7 +58,10 @@ export function updateFlow(control: Control): void {
   let timer = realTimers.setTimeout(fireIfDue, 1)
   function fireIfDue(): void {
     if (!flowing) return
-    if (fake.nextDue() > 0) return void (timer = realTimers.setTimeout(fireIfDue, 1))
+    if (fake.nextDue() > 0) {
+      timer = realTimers.setTimeout(fireIfDue, 1)
+      return
+    }
     // The next round is booked first, so that a callback that throws stops no other timer.
     // Its error is uncaught, as on a real timer.
     realTimers.defer(fireIfDue)

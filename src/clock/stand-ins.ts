@@ -19,9 +19,9 @@ export function clockFor({ isDate }: Source): FakeClock | undefined {
 }
 
 /**
- * The function that takes the place of `original`. It looks for the clock at each call, so a copy that outlives the
- * clock is the real function again. It is the same one each time, since a test's end puts back the very functions
- * that `beforeAll` left.
+ * The function that takes the place of `original`. It looks for the clock at each call, so a reference that outlives
+ * the clock behaves like the real function again. Each original has one stand-in for good, since the end of a test
+ * puts back the very functions that `beforeAll` left.
  */
 export function standInFor(original: AnyFunction, source: Source): AnyFunction {
   if (standIns.has(original)) return standIns.get(original)!

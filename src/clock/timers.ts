@@ -9,12 +9,10 @@ import { DISPOSE } from '../scope/disposal'
 import type { Scope } from '../scope/scope'
 import { state } from './held-clock'
 
-// The runner's fake timers differ from real ones in ways that code can notice. A timer that is set here does not.
+// The runner's fake timers differ from real ones in ways that code can notice: odd delays, `this`, the async context
+// and the methods of a handle. Timers that are set through this file behave like real ones.
 
-/** By a timer's `callback`: where that function was last given to a timer. */
-export const timerSites = shared('timer-sites', () => new WeakMap<object, Site>())
-
-/** By a timer's `fire`: where that very timer was set, and in which test or describe. */
+/** Where each timer was set, and in which test or describe. The key is the function that the fake clock fires. */
 export const timerOrigins = shared(
   'timer-origins',
   () => new WeakMap<object, { site: Site; owner?: Scope }>(),
@@ -61,11 +59,11 @@ export function setTimer(fake: FakeClock, name: string, args: unknown[], site = 
   const progress = { hasFired: false }
   const fire = (...given: unknown[]): unknown => {
     progress.hasFired = true
+    if (isObject(handle)) return run(handle, given)
     // In a DOM, a handle is a number, and `this` is the window.
-    return run(isObject(handle) ? handle : hasDelay ? globalThis : undefined, given)
+    return run(hasDelay ? globalThis : undefined, given)
   }
   wrappedCallbacks.set(fire, callback)
-  timerSites.set(callback, site)
   timerOrigins.set(fire, { site, owner: callingScope()?.run })
   const handle = callNative(fake, name, [fire, ...rest])
   if (hasDelay && isObject(handle)) completeHandle(fake, name, handle, progress)

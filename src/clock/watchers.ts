@@ -28,7 +28,7 @@ export function standInBehind(found: AnyFunction, source: Source): AnyFunction {
   const doubles = doublesBefore(standIn)
   if (!doubles.has(double)) {
     doubles.add(double)
-    // For good, since with no clock a stand-in is the real function.
+    // This is never undone, since a stand-in calls the real function whenever there is no clock.
     double.real = () => {
       const next = real()
       return coreOf(next) ? next : standInFor(next, source)

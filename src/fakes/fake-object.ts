@@ -17,13 +17,19 @@ export interface FakeSpec {
   readonly getters: Record<string, (scope: Scope) => unknown>
 }
 
-/** As for any double: beyond the scope that made it, a use is late, and stays out of the running test. */
+/**
+ * The scope that a call counts for. If the fake is used beyond the scope that made it, the call stays out of the
+ * running test.
+ */
 export function scopeOfUse(home: Scope): Scope {
   const scope = currentScope()
   return chainOf(scope).includes(home) ? scope! : home
 }
 
-/** The scope whose events or jobs a reader means. In a later test that is the later test, which has none. */
+/**
+ * The scope whose events or jobs an assertion reads. That is always the running test, even if an earlier one made the
+ * fake.
+ */
 export function scopeOfRead(where: string, fake: object, home: Scope): Scope {
   checkReadable(where, { named: new Set([fake]), natives: [], covers: ({ holder }) => holder === fake })
   return currentScope() ?? home
@@ -32,7 +38,8 @@ export function scopeOfRead(where: string, fake: object, home: Scope): Scope {
 /** An object whose methods are spies over the given ones, so that they take answers and expectations too. */
 export function createFake({ home, name, methods, getters }: FakeSpec): object {
   const prototype = {}
-  // Jest's diff reads every getter that it can list, inherited ones too.
+  // The getters are hidden from listing, since Jest's diff reads every one that it finds, and reading `failed`
+  // excuses the failures.
   const members: object = Object.create(new Proxy(prototype, { ownKeys: () => [] }))
   const properties = new ScopedProperties(members, () => name, home)
   const fake: object = new Proxy(members, {

@@ -1,6 +1,6 @@
 import type { CallRecord } from '../ledger/record'
 
-/** What the caller was told, which after a lost reply is not what happened. */
+/** Whether the caller got an error. The call may still have taken effect, if the fault was a lost reply. */
 export function seemsFailed({ outcome }: CallRecord): boolean {
   return outcome === 'threw' || outcome === 'rejected'
 }
@@ -9,7 +9,7 @@ export function isUnfinished({ outcome, isSureToResolve }: CallRecord): boolean 
   return outcome === 'pending' && !isSureToResolve
 }
 
-/** A call that failed has had no effect on a fake, whoever made it fail. */
+/** Whether the call failed without taking effect, whoever made it fail. */
 export function hasFailed(record: CallRecord): boolean {
   return seemsFailed(record) && !record.tookEffect
 }

@@ -51,7 +51,8 @@ export function trackRunning(keeper: Scope, awaitable: string): RunningWork {
           `If it fails now, nobody sees that. Is an await missing before ${awaitable}?`,
         )
         if (isDrained && !mayBeDeliberate(keeper, task)) return failure({ message }, task.site)
-        return void warn(message)
+        warn(message)
+        return undefined
       },
     })
   }

@@ -55,6 +55,7 @@ const codecs = new Map<string, Codec | undefined>([
       unpack: (bytes) => zstdDecompressSync!(bytes, { maxOutputLength }),
     },
   ],
+  // Compressions that Node cannot undo. They are listed so that such a body is not taken for a plain one.
   ['compress', undefined],
   ['dcb', undefined],
   ['dcz', undefined],
@@ -86,6 +87,10 @@ export function decompressIfPossible(bytes: Buffer, codings: string[]): Buffer {
   } catch {
     return bytes
   }
+}
+
+export function unpackedBody({ headers, body }: { headers: HeaderList; body: Buffer }): Buffer {
+  return decompressIfPossible(body, codingsOf(headers))
 }
 
 function codecFor(name: string): Codec {

@@ -1,11 +1,17 @@
 // Messages cut long values short, and half a secret cannot be found. So values are hidden before they are printed.
 import { equals } from '../arguments/equality'
 import { isAsymmetric, isPlainObject, type Fields } from '../host/values'
+import { clip } from '../report/text'
 import { textOf } from './body'
 import { bytesOf } from './network/wire'
 
 /** Puts placeholders in the place of secrets. */
 export type Hide = (text: string) => string
+
+/** Names a request in a message, such as `GET https://api.example.com/users`. */
+export function describeRequest(method: string, url: string, hide: Hide): string {
+  return `${method} ${clip(hide(url), 200)}`
+}
 
 /** A copy of plain data without its secrets. */
 export function hiddenIn(value: unknown, hide: Hide, around: readonly unknown[] = []): unknown {

@@ -1,10 +1,10 @@
 // The wording for a request that is not sent.
-import { clip, paragraphs } from '../report/text'
-import type { Hide } from './hiding'
+import { paragraphs } from '../report/text'
+import { describeRequest, type Hide } from './hiding'
 import { authorityOf, type RequestLine } from './network/wire'
 
 function describe({ method, url }: RequestLine, hide: Hide): string {
-  return `${method} ${clip(hide(method === 'CONNECT' ? authorityOf(url) : url.href), 200)}`
+  return describeRequest(method, method === 'CONNECT' ? authorityOf(url) : url.href, hide)
 }
 
 const howToAllow = ({ url }: RequestLine): string =>

@@ -8,6 +8,7 @@ import { currentScope } from '../scope/current'
 import { mustFinish, violation } from '../scope/problems'
 import { chainOf, type Scope } from '../scope/scope'
 import { ScopeKey } from '../scope/scope-key'
+import { unpackedBody } from './compression'
 import type { Hide } from './hiding'
 import { fateOf, isLoopback, type Fate } from './hosts'
 import type { Held, Screen } from './network/gate'
@@ -16,59 +17,8 @@ import { requestSite } from './network/request-site'
 import { inTransitWithin } from './network/transit'
 import type { RequestHead, RequestLine, SentRequest, Verdict, WireRequest } from './network/wire'
 import { notAllowed, outOfReach } from './refusals'
-import type { RequestPattern } from './stubs/pattern'
-import { toStubbedRequest, unpackedBody, type StubbedRequest } from './stubs/request'
-
-interface Refusal {
-  kind: 'fail'
-  error: Error
-}
-
-/** One request on its way, and how to refuse it. */
-export interface Passage {
-  readonly scope: Scope
-  readonly site: Site
-  readonly signal: AbortSignal
-  refuse(report: Report): Refusal
-  readonly hide: Hide
-  /** Treats it as a request that has no stub. */
-  passOn(): Verdict
-}
-
-export interface Route {
-  readonly pattern: RequestPattern
-  /** False once the stub has been restored. */
-  isLive(scope: Scope): boolean
-  /** Whether it has an expectation that allows no request. */
-  forbids(scope: Scope): boolean
-  answer(request: StubbedRequest, passage: Passage): Promise<Verdict>
-}
-
-export interface Cassette {
-  readonly loopback: boolean
-  readonly hide: Hide
-  /** Told of every request in its scope or one inside it, whoever takes it, before that is decided. */
-  notice?(request: RequestHead): void
-  /**
-   * Why a request that is about to go to a real server must not, if it must not. Every open cassette is asked.
-   * A request that is passed on as a stream is asked about again with each piece of its body.
-   */
-  objection?(request: SentRequest): string | undefined
-  /** Takes the place of `objection` for a server on this machine that is not being recorded. It can only warn. */
-  caution?(request: SentRequest): void
-  /** A request has started. Call the result once it has been put to `answer`, or has gone elsewhere. */
-  expect(): (() => void) | undefined
-  /** A string is the reason for a refusal. */
-  answer(request: WireRequest, scope: Scope): Verdict | string
-}
-
-export interface Rules {
-  /** Newest first. */
-  routes: readonly Route[]
-  cassette?: Cassette
-  /** Set by `blockNetwork`. */
-  allows?: (url: URL) => boolean
-}
+import type { Cassette, Refusal, Route, Rules } from './rules'
+import { toStubbedRequest, type StubbedRequest } from './stubs/request'
 
 const RULES = new ScopeKey<Rules>('http.rules', (outer, scope) => {
   holdNetwork(scope, { hold, screen, backstop })
@@ -117,7 +67,8 @@ function hold(line: RequestLine): Held | undefined {
   if (!seen || passes(seen)) return undefined
   const arrival = located(seen)
   const { scope, rules, routes, candidates, fate } = arrival
-  // Refused now: by the time its body is there, a test that does not wait for it has passed.
+  // A blocked request is refused at once. By the time its body has arrived, a test that does not await it may have
+  // passed.
   const refusal = fate === 'blocked' && !candidates.length && refuse(arrival, blocked(arrival, routes))
 
   const checked = mustBeChecked(arrival)
@@ -169,7 +120,10 @@ function backstop(request: SentRequest): Error | undefined {
   return refuse(located(seen), { message: outOfReach(request, taker, hiderFor(scope)) }).error
 }
 
-/** A stub gets a request once its body is there. If the test ends first, `never()` must not pass unasked. */
+/**
+ * A stub sees a request only once its body has arrived. If the test ends before that, `never()` must not pass by
+ * default.
+ */
 function mustBeChecked({ line, scope, site, candidates }: Located): (() => void) | undefined {
   const route = candidates.find((candidate) => candidate.forbids(scope))
   if (!route) return undefined
@@ -182,7 +136,8 @@ function mustBeChecked({ line, scope, site, candidates }: Located): (() => void)
 function decide(arrival: Located, wire: WireRequest): Verdict | Promise<Verdict> {
   const { line, site, rules, candidates, fate } = arrival
   const scope = openScopeAround(arrival.scope)
-  // It started under rules that have ended since. They no longer answer, and would not have sent it.
+  // The scope that set the rules has ended since the request started. Its stubs are gone, and sending the request
+  // could reach a host that it blocked.
   if (scope.closed || RULES.nearest(scope) !== rules) return { kind: 'hang' }
 
   const request = candidates.length ? toStubbedRequest(wire) : undefined
@@ -226,17 +181,18 @@ function openCassettes(scope: Scope): Cassette[] {
 }
 
 function notice(scope: Scope, request: RequestHead): void {
-  for (const cassette of openCassettes(scope)) cassette.notice?.(request)
+  for (const cassette of openCassettes(scope)) cassette.notice(request)
 }
 
 function objected(arrival: Located, request: SentRequest): Refusal | undefined {
-  // That is the test's own app, which may do no more with a replayed token than hand it back to the cassette.
+  // A loopback server is most likely the app under test, which may only hand a replayed token back to the cassette.
+  // So it gets a warning, not a refusal.
   if (arrival.fate === 'network' && isLoopback(request.url.hostname)) {
-    arrival.rules.cassette?.caution?.(request)
+    arrival.rules.cassette?.caution(request)
     return undefined
   }
   const message = openCassettes(arrival.scope)
-    .map((cassette) => cassette.objection?.(request))
+    .map((cassette) => cassette.objection(request))
     .find(Boolean)
   return message ? refuse(arrival, { message }) : undefined
 }
@@ -250,7 +206,7 @@ function refuse({ scope, site }: Located, given: Report): Refusal {
   const report = { ...given, message: hiderFor(scope)(given.message) }
   const error = violation(openScopeAround(scope), report)
   error.stack = failure(report, site).stack
-  // undici's retries take an error without a code for a passing one, and would wait for longer than a test lasts.
+  // undici retries an error that has no code, with waits that would outlast the test.
   Object.defineProperty(error, 'code', { value: 'ERR_CALLBOOK_REFUSED', configurable: true, writable: true })
   return { kind: 'fail', error }
 }

@@ -64,17 +64,19 @@ export const EVENT_TYPE: OptionRule = [
 
 const MAX_DEPTH = 100
 const MAX_BURST = 50_000
-/** A smaller burst is not worth a callback that may outlast the test. */
+/** A burst of this size sets a callback to reset the count. Setting one for every event could outlast the test. */
 const WATCHED_BURST = 100
 
 export const buses = shared('buses', () => new WeakSet<object>())
 
 /** Counts one more delivery, and says where the publishing was stopped if it seems to have no end. */
 function limitReached(state: BusState): string | undefined {
-  // Once it has been too deep it stays so, or a subscriber that publishes twice would never be done.
+  // Every nested publish is refused until the outermost has returned. Otherwise a subscriber that publishes twice
+  // would climb back to the limit almost without end.
   state.isLooping = state.depth >= MAX_DEPTH || (state.isLooping && state.depth > 0)
   if (state.isLooping) return `${MAX_DEPTH} deep`
-  // A loop through `await` has no depth, and keeps even the runner's timeout from firing.
+  // A loop that goes through `await` never gets deep, and starves even the runner's timeout. So events in a row are
+  // counted too.
   if (++state.burst === WATCHED_BURST) void nextTurn().then(() => (state.burst = 0))
   return state.burst > MAX_BURST ? `after ${MAX_BURST.toLocaleString('en')} in a row` : undefined
 }
@@ -90,7 +92,10 @@ async function deliver(event: Event, subscriptions: readonly Subscription[], sta
       const result = outside(() => handler(copy, type))
       if (!isThenable(result)) return undefined
       const finish = state.running.start(what, site)
-      return Promise.resolve(result).then(finish, (error: unknown) => (finish(), fail(error)))
+      return Promise.resolve(result).then(finish, (error: unknown) => {
+        finish()
+        fail(error)
+      })
     } catch (error) {
       return fail(error)
     }
@@ -149,7 +154,9 @@ export function eventBus(...args: unknown[]): object {
       methods: {
         publish(scope, type: unknown, payload: unknown) {
           strictly(scope, () => checkValue('bus.publish()', 'the type', type, EVENT_TYPE))
-          return send(scope, (stateOf(scope).last = { type, payload: copyData(payload) }))
+          const event = { type, payload: copyData(payload) }
+          stateOf(scope).last = event
+          return send(scope, event)
         },
         subscribe(scope, type: unknown, handler: Subscription['handler']) {
           strictly(scope, () => {
@@ -165,7 +172,7 @@ export function eventBus(...args: unknown[]): object {
         redeliver(scope) {
           const { last } = stateOf(scope)
           if (!last) throw misuse('bus.redeliver() has nothing to repeat: this test has published no event.')
-          // It would prove nothing, and the test most likely means an earlier event.
+          // Redelivering to nobody would prove nothing, and the test most likely means an earlier event.
           if (subscriptionsTo(scope, last).length === 0) {
             throw misuse(
               `bus.redeliver() would reach nobody: the last event is ${print(last.type)}, which has no subscriber.\n` +

@@ -10,7 +10,7 @@ import type { Scope } from '../../scope/scope'
 import type { Failures } from '../failures'
 import type { RunningWork } from '../running-work'
 import type { Job } from '../types'
-import { WaitingLine } from './waiting-line'
+import type { WaitingLine } from './waiting-line'
 
 export type Handlers = Record<string, AnyFunction | undefined>
 
@@ -50,7 +50,7 @@ export interface Queue {
   shift: Shift | undefined
 }
 
-/** Jobs that fan out or retry stay far below this; a loop gets there at once. */
+/** Where an endless loop of jobs or retries is stopped. Jobs that merely fan out stay far below it. */
 const MAX_ROUNDS = 1000
 
 export function viewOfJob({ name, data, dueAt, attemptsMade, status, error }: JobState): Job {
@@ -140,7 +140,8 @@ function takeNext(
   queue.waiting.remove(job)
   job.status = 'running'
   job.attemptsMade++
-  return (shift.running = job)
+  shift.running = job
+  return job
 }
 
 function noteFailure(queue: Queue, job: JobState, error: unknown): void {

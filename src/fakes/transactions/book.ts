@@ -20,7 +20,10 @@ export interface Transaction {
   within: Transaction | undefined
   /** Its function has only just been called, so a sibling that starts now runs beside it, not in it. */
   starting: boolean
-  /** `by` is the `commit()` or `rollback()` call, if there was one. Once `granted`, its outcome is no longer awaited. */
+  /**
+   * `by` is the `commit()` or `rollback()` call, if there was one. `granted` means that the verdict no longer depends
+   * on that call's outcome.
+   */
   end: { readonly verdict: Verdict; readonly by?: CallRecord; granted: boolean } | undefined
 }
 
@@ -62,8 +65,8 @@ export function isOpen(transaction: Transaction): boolean {
   return statusOf(transaction) === 'open'
 }
 
-/** It and those whose fate it shares, innermost first. */
-export function ancestry(transaction: Transaction | undefined): Transaction[] {
+/** The transaction and those whose rollback would undo it, innermost first. */
+function ancestry(transaction: Transaction | undefined): Transaction[] {
   const chain: Transaction[] = []
   for (let link = transaction; link; link = link.within ?? link.parent) chain.push(link)
   return chain
@@ -100,7 +103,7 @@ export function open(book: Book, connection: Connection, start: CallRecord, byBe
 /** A rollback takes open savepoints with it. A commit takes only SQL's, so that the others are reported as left open. */
 export function close(transaction: Transaction, verdict: Verdict, by?: CallRecord): void {
   transaction.end = { verdict, by, granted: !by }
-  // It has outlasted the sibling, so the two overlapped.
+  // A transaction that outlasts the sibling it started in ran beside that one, and is not undone with it.
   while (transaction.within !== transaction.parent && transaction.within && !isOpen(transaction.within))
     transaction.within = transaction.within.parent
   for (const child of transaction.children.filter(isOpen))

@@ -19,7 +19,7 @@ const { apply, deleteProperty, get, set } = Reflect
 const CHAI_INSPECT = Symbol.for('chai/inspect')
 const INSPECT = Symbol.for('nodejs.util.inspect.custom')
 
-/** Set from when a handle passes a call on until the double has recorded it. */
+/** The call that a handle is passing on to a double. It is set only until the double has recorded the call. */
 const passing = shared<{ call?: { fn: unknown; connection: Connection } }>('handle-call', () => ({}))
 
 /** The handle's connection, if the call that is being recorded was made on a handle. */
@@ -66,7 +66,7 @@ export function createHandle(connection: Connection): object {
   const viewOf = (source: object): object => {
     const known = views.get(source)
     if (known) return known
-    // A stand-in as the target, since a proxy may not give other values for a frozen object's members.
+    // The target is a blank, since a proxy of a frozen object would have to give that object's own members.
     const target = typeof source === 'function' ? () => {} : {}
     const view: object = new Proxy(target, trapsFor(source))
     views.set(source, view)

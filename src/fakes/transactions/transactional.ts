@@ -52,13 +52,16 @@ const METHOD: OptionRule = [
   (value) => typeof value === 'string' && !['', 'commit', 'rollback'].includes(value),
 ]
 
-/** What the call now being answered was found to be. */
+/** What `observe` has learnt about a call, for `ANSWER` to act on. */
 const noted = shared(
   'transaction-commands',
   () => new WeakMap<Invocation, { request?: Request; ended?: Transaction }>(),
 )
 
-/** Beneath every answer that the user gives, so that `db.commit.rejects(error)` works. */
+/**
+ * The default answer of `transaction`, `begin`, `commit` and `rollback`. The user's answers win over it, so that
+ * `db.commit.rejects(error)` works.
+ */
 const ANSWER = shared<Answer>('transaction-answer', () => ({
   owner: undefined,
   times: undefined,
@@ -90,7 +93,7 @@ function keepAnswer(behaviour: Behaviour): void {
 function belongsTo(database: Database, record: CallRecord): boolean {
   if (database.members.selects(record)) return true
   if (database.seen.has(record.callee)) return false
-  // It may have been assigned to the object since.
+  // The double may have been assigned to the object since its members were listed.
   database.seen.add(record.callee)
   database.members = findMembers(database.object) ?? database.members
   return database.members.selects(record)
@@ -113,7 +116,7 @@ function observe(invocation: Invocation): undefined {
       else query(request, database.allowsOutside)
       continue
     }
-    // A `mockReset()` takes every answer, and ours is not the user's to lose.
+    // `mockReset()` removes every answer, the default one included, so it is put back.
     keepAnswer(behaviourIn(scope, double)!)
     if (role === 'begin') begin(request)
     else if (role !== 'transaction') noted.set(invocation, { ended: end(request, role) })

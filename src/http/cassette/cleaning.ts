@@ -1,17 +1,17 @@
-// Takes secrets out of the entries that a write keeps from before. They may be older than the listing of a secret, or
-// than the request that showed a token to be one, or come from a browser.
+// Takes secrets out of the old entries that a write keeps. Such an entry may come from a browser, or date from before
+// a secret was listed or a request showed a token to be one.
 import { codingsOf, decompressIfPossible } from '../compression'
 import type { HarEntry, NameValue } from './har'
 import { storedHeaders } from './message'
 import { fieldSecretName } from './secrets/field-values'
 import { isPlaceholder, placeholder } from './secrets/placeholder'
 import type { Redaction } from './secrets/redaction'
-import { withTexts } from './stored-text'
+import { forEachText, withTexts } from './stored-text'
 
 export function learnFromEntry(entry: HarEntry, redaction: Redaction): void {
   const lists = [entry.request.headers, entry.response?.headers, entry._callbook?.trailers]
   redaction.learnCredentials(lists.flatMap(storedHeaders))
-  withTexts(entry, (bytes) => (redaction.learnFields(bytes), bytes))
+  forEachText(entry, (bytes) => redaction.learnFields(bytes))
 }
 
 export function cleaned(entry: HarEntry, redaction: Redaction): HarEntry {

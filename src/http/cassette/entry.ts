@@ -24,7 +24,10 @@ export function learnFromRecording(recording: Recording, redaction: Redaction): 
   const { request, head, trailers = [] } = recording
   redaction.learnCredentials([...request.headers, ...(head?.headers ?? []), ...trailers])
   if (!redaction.hasFields) return
-  const learn = (bytes: string): string => (redaction.learnFields(bytes), bytes)
+  const learn = (bytes: string): string => {
+    redaction.learnFields(bytes)
+    return bytes
+  }
   learn(request.url.href)
   for (const message of unpackedMessages(recording, redaction)) convert(message, learn)
 }
@@ -41,6 +44,7 @@ function unpackedMessages(
   redaction: Redaction,
 ): [RequestMessage, Message] {
   try {
+    // Called only for its error: a request body that cannot be unpacked cannot be searched for secrets.
     decompress(request.body, codingsOf(request.headers))
     const body = Buffer.concat(isCompressedRange(head) ? [] : chunks)
     return [requestMessage(request), unpacked({ headers: head?.headers ?? [], body })]
@@ -102,7 +106,10 @@ export function toEntry(recording: Recording, secrets: Redaction): HarEntry {
   return entry
 }
 
-/** Compressing again gives other bytes. Where that would show, those that came are kept too, unless they hold a secret. */
+/**
+ * A replay compresses the body anew, which gives other bytes. If a client could notice, the original bytes are stored
+ * too, unless they hold a secret.
+ */
 function responseContent(
   { head, chunks, trailers = [], end }: Recording,
   received: Message,

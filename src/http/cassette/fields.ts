@@ -8,7 +8,7 @@ import type { HarRequest } from './har'
 import { storedHeaders, type RequestMessage } from './message'
 import { replaceSpans } from './secrets/excerpt'
 import { valuesOfFields, type FieldNames } from './secrets/field-values'
-import { placeholders } from './secrets/placeholder'
+import { PLACEHOLDER_START, placeholders } from './secrets/placeholder'
 
 const { createHash } = builtin('node:crypto')
 
@@ -68,7 +68,8 @@ export function storedFields(stored: HarRequest, criteria: Criteria): RequestFie
 }
 
 function normalUrl(url: string): string {
-  if (url.includes('__REDACTED_') || !isUrl(url)) return url.replace(new RegExp(`^${REDACTED_ORIGIN}`), '')
+  if (url.includes(PLACEHOLDER_START) || !isUrl(url))
+    return url.replace(new RegExp(`^${REDACTED_ORIGIN}`), '')
   const { origin, pathname, search } = new URL(url)
   // A browser lists a WebSocket under ws:, and its handshake reaches us as http:.
   return origin.replace(/^ws/, 'http') + pathname + search
@@ -102,7 +103,7 @@ function parsed({ headers, body }: RequestMessage): unknown {
   if (!isJson(type) || data === undefined || bytesOf(data)) return data
   const text = body.toString()
   const quoted =
-    typeof data === 'string' && data.includes('__REDACTED_')
+    typeof data === 'string' && data.includes(PLACEHOLDER_START)
       ? text.replace(stringOrPlaceholder, (found) => (found.startsWith('"') ? found : `"${found}"`))
       : text
   const exact = keepingLongIntegers(quoted)

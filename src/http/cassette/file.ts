@@ -30,7 +30,10 @@ const MEGABYTE = 1024 * 1024
 /** A cassette is parsed whole, and V8 has no strings of twice this length. */
 const MAX_BYTES = 256 * MEGABYTE
 
-/** Reads a cassette, or gives `undefined` if there is none. The error for a bad one is only its cause. */
+/**
+ * Reads a cassette, or gives `undefined` if there is none. The error for a bad file gives only the cause, for the
+ * caller to put in a sentence.
+ */
 export function readHar(path: string): Har | undefined {
   const stats = statSync(path, { throwIfNoEntry: false })
   if (!stats) return undefined
@@ -56,7 +59,7 @@ function decode(bytes: Buffer): string {
   if (/^(feff|00)/.test(start)) return units.swap16().toString('utf16le')
 
   const text = bytes.toString()
-  // A cut may fall inside the last character, which is better reported as a cut.
+  // A file that is cut off inside its last character is let through, so that it is reported as cut short.
   if (isUtf8(bytes) || text.indexOf('\uFFFD') === text.length - 1) return text
   const line = text.slice(0, text.indexOf('\uFFFD')).split('\n').length
   throw new Error(`line ${line} is neither UTF-8 nor UTF-16 text`)

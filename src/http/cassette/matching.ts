@@ -1,7 +1,7 @@
 // Finds a request's entry in constant time. Entries are filed under a digest of their fields, less those that
 // hold a placeholder, which are compared afterwards.
 import { digest, NOT_TEXT, type RequestFields } from './fields'
-import { placeholders } from './secrets/placeholder'
+import { PLACEHOLDER_START, placeholders } from './secrets/placeholder'
 import type { Secrets } from './secrets/secrets'
 
 export interface Candidate {
@@ -13,7 +13,9 @@ export interface Candidate {
 
 /** The entries that have placeholders in the same fields. */
 interface Shape {
+  /** The names of those fields. */
   readonly open: string[]
+  /** The entries, by their test and the digest of their other fields. */
   readonly shelves: Map<string, Candidate[]>
 }
 
@@ -35,7 +37,7 @@ export function catalogue(candidates: Candidate[], secrets: Secrets): Catalogue 
   const shapes = new Map<string, Shape>()
   for (const candidate of candidates) {
     const open = [...candidate.fields]
-      .filter(([, text]) => text.includes('__REDACTED_'))
+      .filter(([, text]) => text.includes(PLACEHOLDER_START))
       .map(([name]) => name)
     const shape = shapes.get(String(open)) ?? { open, shelves: new Map<string, Candidate[]>() }
     shapes.set(String(open), shape)
@@ -56,15 +58,16 @@ function keyOf(fields: RequestFields, open: string[]): string {
 }
 
 export interface Lookup {
-  /** The earliest match that is not spent. It is now. */
+  /** The earliest match that had not been replayed yet. Taking it marks it as spent. */
   found?: Candidate
   /** When there is none: how many matches were spent before. */
   spent: number
 }
 
 /**
- * `forms` are the request with its secrets hidden, and as it is: a stand-in key such as `test` is also found where
- * the recording had no secret. A test's own entries are used before those of other tests.
+ * Takes the entry for a request. A test's own entries are used before those of other tests. `forms` are the request
+ * with its secrets hidden, and as it is. The second is needed because a dummy key such as `test` also occurs in text
+ * that held no secret when it was recorded.
  */
 export function take(
   { shapes, secrets }: Catalogue,
@@ -116,7 +119,7 @@ export function fieldMatches(
 ): boolean {
   if (stored === live) return true
   if (stored === undefined) return false
-  // Text, secret's name, spellings, text, …
+  // Splitting gives a text, then a secret's name and its spellings, then the next text, and so on.
   const pieces = stored.split(placeholders)
   if (pieces.length === 1) return false
   const text = live?.replace(NOT_TEXT, '') ?? ''

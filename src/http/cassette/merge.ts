@@ -1,6 +1,7 @@
 // Recording again should change only what the server has changed.
 import { digest } from './fields'
 import type { HarEntry } from './har'
+import { PLACEHOLDER_START } from './secrets/placeholder'
 
 const VOLATILE_HEADER =
   /^(date|age|expires|via|server-timing|report-to|nel|cf-ray|x-cache(-hits)?|x-served-by|x-timer|x-runtime|x-amz-(date|id-2|cf-.*)|traceparent|tracestate|sentry-trace|baggage|idempotency-key)$|(request|trace|correlation|invocation)-?id$|(response|service)-time$|processing-ms$|rate-?limit-(remaining|reset|used)/i
@@ -20,9 +21,10 @@ export function keepingUnchanged(entries: HarEntry[], old: HarEntry[]): HarEntry
 function essence(entry: HarEntry): string {
   const text = JSON.stringify({ ...entry, startedDateTime: undefined }, (key, value: unknown) => {
     if (key !== 'headers' || !Array.isArray(value)) return value
-    // A placeholder stays in: the old entry may be from before its secret was listed.
+    // A value with a placeholder still counts, or an old entry that shows the secret could be kept in place of the
+    // new one.
     return value.map((header) =>
-      VOLATILE_HEADER.test(header?.name) && !String(header.value).includes('__REDACTED_')
+      VOLATILE_HEADER.test(header?.name) && !String(header.value).includes(PLACEHOLDER_START)
         ? header.name
         : header,
     )

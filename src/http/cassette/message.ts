@@ -1,7 +1,6 @@
 // A request or response as a cassette holds it: unpacked, and free of secrets.
 import { boundaryOf } from '../body'
-import { codingsOf, compress, decompress, decompressIfPossible } from '../compression'
-import { unpackedBody } from '../stubs/request'
+import { codingsOf, compress, decompress, decompressIfPossible, unpackedBody } from '../compression'
 import { headerValue, withoutHeaders, type HeaderList, type WireRequest } from '../network/wire'
 import type { NameValue } from './har'
 

@@ -1,7 +1,8 @@
-// The code took a placeholder from a replay for the secret itself, and is about to send it.
-import { clip, lines, paragraphs } from '../../report/text'
-import { codingsOf, decompressIfPossible } from '../compression'
-import type { Hide } from '../hiding'
+// A replayed response has a placeholder where the server sent a secret. The code under test cannot know that, and may
+// send it on to a real server. These are the messages for such a request.
+import { lines, paragraphs } from '../../report/text'
+import { unpackedBody } from '../compression'
+import { describeRequest, type Hide } from '../hiding'
 import type { SentRequest } from '../network/wire'
 import { placeholder } from './secrets/placeholder'
 import { placeholderIn } from './secrets/secrets'
@@ -12,7 +13,7 @@ export function placeholderObjection(request: SentRequest, hide: Hide): string |
   return (
     found &&
     paragraphs(
-      `${describe(request, hide)} was not sent: ${found.sentence}`,
+      `${describeRequest(request.method, request.url.href, hide)} was not sent: ${found.sentence}`,
       `Run once with { mode: 'record' }, so that the code gets the real secret. Or ${found.remedy}`,
     )
   )
@@ -24,14 +25,11 @@ export function placeholderWarning(request: SentRequest, hide: Hide): string | u
   return (
     found &&
     lines(
-      `${describe(request, hide)} goes to a server on this machine, and ${found.sentence}`,
+      `${describeRequest(request.method, request.url.href, hide)} goes to a server on this machine, and ${found.sentence}`,
       `To send something else, and end this warning, ${found.remedy}`,
     )
   )
 }
-
-const describe = ({ method, url }: SentRequest, hide: Hide): string =>
-  `${method} ${clip(hide(url.href), 200)}`
 
 function findPlaceholder({
   url,
@@ -41,7 +39,7 @@ function findPlaceholder({
   const parts: [where: string, bytes: string][] = [
     ['URL', url.href],
     ...headers.map(([name, value]): [string, string] => [`${name.toLowerCase()} header`, value]),
-    ['body', decompressIfPossible(body, codingsOf(headers)).toString('latin1')],
+    ['body', unpackedBody({ headers, body }).toString('latin1')],
   ]
   for (const [where, bytes] of parts) {
     const name = placeholderIn(bytes)

@@ -1,5 +1,5 @@
 import { misuse } from '../../report/errors'
-import { BOOLEAN, checkOptions, oneOf, TEXT, type OptionRule } from '../../report/options'
+import { ANYTHING, BOOLEAN, checkOptions, oneOf, TEXT, type OptionRule } from '../../report/options'
 import type { CassetteOptions } from './setting'
 import { isPlainObject } from '../../host/values'
 import { MATCH_PARTS } from './fields'
@@ -23,7 +23,7 @@ function check(where: string, options: CassetteOptions | undefined): void {
     mode: oneOf('once', 'replay', 'record', 'append'),
     dir: TEXT,
     // Checked below, since a general error would print the secrets.
-    redact: ['anything', () => true],
+    redact: ANYTHING,
     redactFields: FIELD_NAMES,
     ignoreFields: FIELD_NAMES,
     matchOn: [

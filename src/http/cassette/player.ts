@@ -1,6 +1,7 @@
 import { describeDifference, likeness, mostAlike } from '../../arguments/difference'
 import { messageOf } from '../../report/errors'
-import { clip, lines, timesText } from '../../report/text'
+import { lines, timesText } from '../../report/text'
+import { describeRequest } from '../hiding'
 import type { Verdict, WireRequest } from '../network/wire'
 import { liveFields, NOT_TEXT, storedFields, type RequestFields } from './fields'
 import type { Har } from './har'
@@ -10,6 +11,7 @@ import type { ResolvedOptions } from './options'
 import { replay } from './replay'
 import { credentialsIn } from './secrets/credentials'
 import { fieldNames } from './secrets/field-values'
+import { PLACEHOLDER_START } from './secrets/placeholder'
 import type { Redaction } from './secrets/redaction'
 import { secretsOf } from './secrets/secrets'
 
@@ -19,7 +21,10 @@ export type Played =
   /** The reason is worked out only if it is needed, since that looks at every entry. */
   | { missing: () => string }
 
-/** `run` is the test that asks, each of which finds every entry unspent; `test` is its name in a shared cassette. */
+/**
+ * `run` is the test that asks. Each test can replay every entry once. `test` is its name, in a cassette that tests
+ * share.
+ */
 export type Player = (request: WireRequest, run: object, test: string | undefined) => Played
 
 export function playerOf(
@@ -57,7 +62,7 @@ export function playerOf(
       return shown(text && hide(text))
     })
     return lines(
-      `The nearest is entry ${nearest.index + 1}, ${method} ${clip(hide(url), 200)}`,
+      `The nearest is entry ${nearest.index + 1}, ${describeRequest(method, url, hide)}`,
       `It differs at ${name}${describeDifference(received, recorded)}.`,
     )
   }
@@ -77,7 +82,7 @@ export function playerOf(
 
     // Where the server repeated a credential, it repeats the one that this request carries.
     const reveal = (bytes: string): string => {
-      if (!bytes.includes('__REDACTED_')) return bytes
+      if (!bytes.includes(PLACEHOLDER_START)) return bytes
       const carried = credentialsIn(request.headers).filter(([name]) => name !== 'cookie')
       return secretsOf(carried).reveal(secrets.reveal(bytes))
     }
@@ -96,6 +101,7 @@ export function playerOf(
   }
 }
 
+/** The value that a field's text stands for, to print in a message. */
 function shown(text: string | undefined): unknown {
   if (!text?.startsWith(NOT_TEXT)) return text
   const stands: Record<string, unknown> = { 'an array': ['…'], 'an object': { '…': '…' } }

@@ -28,6 +28,7 @@ export function recorderOf(path: string, mode: ResolvedOptions['mode'], redactio
   const tests = new WeakSet<Scope>()
   let underWay = 0
   let onIdle: (() => void) | undefined
+  /** A test that made one of the requests has failed, so nothing is written. */
   let isSpoilt = false
 
   const save = (): void => {
@@ -40,7 +41,9 @@ export function recorderOf(path: string, mode: ResolvedOptions['mode'], redactio
 
   const expect = (): (() => void) => {
     underWay++
-    return () => void (--underWay === 0 && onIdle?.())
+    return () => {
+      if (--underWay === 0) onIdle?.()
+    }
   }
 
   return {
@@ -60,7 +63,7 @@ export function recorderOf(path: string, mode: ResolvedOptions['mode'], redactio
     finish({ failed, canWait }) {
       if (failed || isSpoilt) return
       if (underWay === 0) return save()
-      // The scope reports that it could not wait.
+      // A scope that cannot wait reports an error when it is given a promise.
       if (!canWait) return Promise.resolve()
       return new Promise<void>((resolve) => {
         const timer = realTimers.setTimeout(resolve, PATIENCE_MS)

@@ -29,18 +29,20 @@ export function tapInto(recording: Recording, onEnd: () => void): Tap {
   }
   return {
     head: (head) => void (recording.head = head),
-    data: (chunk) => void (recording.end ?? recording.chunks.push(Buffer.from(chunk))),
+    data(chunk) {
+      if (!recording.end) recording.chunks.push(Buffer.from(chunk))
+    },
     complete(trailers) {
       if (!recording.end) recording.trailers = trailers
       end('complete')
     },
     fail: (error) => end(toFailure(error)),
-    abandon: () => end(hasAllThatMatters(recording) ? 'complete' : 'abandoned'),
+    abandon: () => end(isRedirect(recording) ? 'complete' : 'abandoned'),
   }
 }
 
-/** Clients drop a redirect as soon as they have its headers. */
-function hasAllThatMatters({ head }: Recording): boolean {
+/** Clients drop a redirect as soon as they have its headers, so one that is abandoned is complete all the same. */
+function isRedirect({ head }: Recording): boolean {
   return (
     !!head && head.status >= 300 && head.status < 400 && headerValue(head.headers, 'location') !== undefined
   )

@@ -1,6 +1,6 @@
 // From a HAR entry, ours or a browser's, to a response.
 import { realTimers } from '../../host/real-timers'
-import { canCompress, codingsOf, compress, decompressIfPossible } from '../compression'
+import { codingsOf } from '../compression'
 import {
   headerValue,
   statusHasBody,
@@ -13,15 +13,8 @@ import {
 } from '../network/wire'
 import { withChecksumsOf } from './checksums'
 import type { HarEntry, HarResponse } from './har'
-import {
-  asHeaderText,
-  CONNECTION_HEADERS,
-  convert,
-  hasOtherCharset,
-  isGzip,
-  storedHeaders,
-  type Message,
-} from './message'
+import { asHeaderText, CONNECTION_HEADERS, convert, storedHeaders } from './message'
+import { pack, storedContent } from './replay-body'
 import { PLACEHOLDER_START } from './secrets/placeholder'
 
 export interface Replay {
@@ -32,7 +25,7 @@ export interface Replay {
   reveal(bytes: string): string
 }
 
-/** The error for an entry that cannot be replayed is only its cause. */
+/** The error for an entry that cannot be replayed gives only the cause, for the caller to put in a sentence. */
 export function replay({ entry, request, isOurs, reveal }: Replay): Verdict {
   const { response, _callbook: { abandoned, failure, trailers } = {} } = entry
   if (!response?.status) {
@@ -66,7 +59,7 @@ export function replay({ entry, request, isOurs, reveal }: Replay): Verdict {
     return respond(revealed(headers), abandoned || failure ? cutShort(came, failure) : [came], after)
   }
 
-  const stored = contentOf(response, headers, isOurs)
+  const stored = storedContent(response, headers, isOurs)
   const message = convert(stored, reveal)
   if (abandoned || failure) {
     return respond(
@@ -108,80 +101,15 @@ function headersOf({ headers: stored, content, redirectURL }: HarResponse): Head
   return headers
 }
 
-function contentOf(
-  { status, content = {}, bodySize }: HarResponse,
-  headers: HeaderList,
-  isOurs: boolean,
-): Message {
-  const { text, encoding, size } = content ?? {}
-  if (!text) {
-    const length = Number(headerValue(headers, 'content-length'))
-    // Firefox counts the headers into `bodySize`, so that tells only when nothing else does.
-    const isOnlyTransferred = !(Number(size) >= 0) && length !== 0 && Number(bodySize) > 0
-    const hadBody = Number(size) > 0 || (!isOurs && (length > 0 || isOnlyTransferred))
-    const isRedirect = status >= 300 && status < 400
-    if (hadBody && !isRedirect)
-      throw new Error('its body was left out of the export. Export again with content')
-    return { headers, body: Buffer.alloc(0) }
-  }
-  if (typeof text !== 'string') throw new Error('its content.text is not a string')
-
-  if (!encoding || /^utf-?8$/i.test(encoding)) {
-    // An export holds text as Unicode, whatever charset it came in.
-    const body = Buffer.from(text)
-    const relabelled = headers.map(([name, value]): [string, string] => {
-      const isStale =
-        /^content-type$/i.test(name) && hasOtherCharset(value) && (!isOurs || body.length !== text.length)
-      return [name, isStale ? value.replace(/charset=[^;]*/i, 'charset=utf-8') : value]
-    })
-    return { headers: relabelled, body }
-  }
-  if (encoding !== 'base64')
-    throw new Error(`its body is in the unknown encoding ${JSON.stringify(encoding)}`)
-  if (/[^\w\s+/=-]/.test(text)) throw new Error('its body is marked as base64, but is not')
-  const body = Buffer.from(text, 'base64')
-  // Some proxies store the bytes as they came.
-  return { headers, body: !isOurs && isGzip(body) ? decompressIfPossible(body, codingsOf(headers)) : body }
-}
-
-/** Compresses again for a client that accepts it, or if the server did so unasked; the headers follow the body. */
-function pack(
-  { headers, body }: Message,
-  came: Buffer | undefined,
-  live: HeaderList,
-  recorded: HeaderList,
-  isOurs: boolean,
-): Message {
-  const codings = codingsOf(headers)
-  const accepts = (asked: HeaderList): boolean => {
-    const accepted =
-      headerValue(asked, 'accept-encoding')
-        ?.toLowerCase()
-        .split(/\s*,\s*/) ?? []
-    const names = accepted.filter((item) => !/;\s*q=0(\.0*)?$/.test(item)).map((item) => item.split(';')[0])
-    return codings.every((coding) => names.includes(coding))
-  }
-  const packs = canCompress(codings) && (accepts(live) || (isOurs && !accepts(recorded)))
-  // The text may have been edited since the bytes were recorded, and then the text counts.
-  const original = came && decompressIfPossible(came, codings).equals(body) ? came : undefined
-  // Some servers name an encoding even when they send no bytes at all.
-  const cameEmpty = !body.length && headerValue(headers, 'content-length') === '0'
-  const sent = packs && !cameEmpty ? (original ?? compress(body, codings)) : body
-  return {
-    body: sent,
-    headers: (packs ? headers : withoutHeaders(headers, 'content-encoding'))
-      .filter(([name], at, all) => !isLength(name) || all.findIndex(([other]) => isLength(other)) === at)
-      .map(([name, value]) => [name, isLength(name) ? String(sent.length) : value]),
-  }
-}
-
-const isLength = (header: string): boolean => /^content-length$/i.test(header)
-
-/** As far as the recording got. Then the connection breaks as it did, or stays open until the client leaves again. */
+/**
+ * Gives as much of the body as was recorded. Then the connection breaks as it did, or stays open until the client
+ * leaves.
+ */
 async function* cutShort(body: Buffer, failure: NetworkError | undefined): AsyncGenerator<Buffer> {
   yield body
-  await new Promise((resolve) => failure && realTimers.setTimeout(resolve, 0))
-  throw toError(failure!)
+  if (!failure) return await new Promise<never>(() => {})
+  await new Promise((resolve) => realTimers.setTimeout(resolve, 0))
+  throw toError(failure)
 }
 
 function toError({ message, ...details }: NetworkError): Error {

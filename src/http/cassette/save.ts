@@ -8,7 +8,7 @@ import { keepingOtherTests, keepingUnchanged } from './merge'
 import type { ResolvedOptions } from './options'
 import type { Recording } from './recording'
 import type { Redaction } from './secrets/redaction'
-import { withTexts } from './stored-text'
+import { forEachText } from './stored-text'
 import { unlistedCredentials } from './unlisted'
 
 /** The file is read again, since another worker may have written it meanwhile. */
@@ -49,7 +49,9 @@ function readIfSound(path: string): Har | undefined {
 
 function hasCredential(entry: HarEntry, redaction: Redaction): boolean {
   let isFound = false
-  withTexts(entry, (bytes) => ((isFound ||= redaction.hasLearnt(bytes)), bytes))
+  forEachText(entry, (bytes) => {
+    isFound ||= redaction.hasLearnt(bytes)
+  })
   return isFound
 }
 

@@ -38,6 +38,14 @@ export function withTexts(entry: HarEntry, change: Change): HarEntry {
   return visit(entry, '') as HarEntry
 }
 
+/** Shows `visit` each text of the entry. */
+export function forEachText(entry: HarEntry, visit: (bytes: string, field?: string) => void): void {
+  withTexts(entry, (bytes, field) => {
+    visit(bytes, field)
+    return bytes
+  })
+}
+
 /** These say how to read the entry, and `_compressed` is a copy of a body that is also there as text. */
 const STRUCTURAL = new Set([
   'startedDateTime',

@@ -3,7 +3,7 @@ import type { HarEntry } from './har'
 import { valuesOfFields } from './secrets/field-values'
 import { CREDENTIAL_FIELDS } from './secrets/names'
 import { placeholders } from './secrets/placeholder'
-import { withTexts } from './stored-text'
+import { forEachText } from './stored-text'
 
 /** What is left of a value that was hidden, or never was a secret. */
 const HARMLESS = new RegExp(`^(\\w+ )?${placeholders.source}|^(true|false|null|undefined|[01]|\\*+)$`)
@@ -12,14 +12,13 @@ const HARMLESS = new RegExp(`^(\\w+ )?${placeholders.source}|^(true|false|null|u
 export function unlistedCredentials(file: string, entries: HarEntry[]): string | undefined {
   const firstEntries = new Map<string, number>()
   entries.forEach((entry, index) =>
-    withTexts(entry, (bytes, field) => {
+    forEachText(entry, (bytes, field) => {
       const values = valuesOfFields(bytes, CREDENTIAL_FIELDS).filter(({ isNested }) => !isNested)
       const own =
         field !== undefined && bytes && CREDENTIAL_FIELDS.includes(field) ? [{ field, value: bytes }] : []
       for (const { field, value } of [...values, ...own]) {
         if (!HARMLESS.test(value) && !firstEntries.has(field)) firstEntries.set(field, index + 1)
       }
-      return bytes
     }),
   )
   if (!firstEntries.size) return undefined

@@ -3,12 +3,14 @@ import { isObject } from '../../host/values'
 import { messageOf, misuse, warn } from '../../report/errors'
 import { checkValue, TEXT } from '../../report/options'
 import { hiders } from '../../report/print'
-import { clip, lines, paragraphs } from '../../report/text'
+import { lines, paragraphs } from '../../report/text'
 import { exclusiveScope } from '../../scope/current'
 import { chainOf, onEnd, type Scope, type Undo } from '../../scope/scope'
 import { ScopeKey } from '../../scope/scope-key'
+import { describeRequest } from '../hiding'
 import { builtin } from '../network/realm'
-import { ownRules, type Cassette } from '../router'
+import { ownRules } from '../router'
+import type { Cassette } from '../rules'
 import { readHar, shortPath, workingFolder } from './file'
 import type { Har } from './har'
 import { chosenName, defaultName } from './name'
@@ -114,7 +116,7 @@ function open(path: string, options: ResolvedOptions, owner: Scope): { cassette:
       return objection(request) ?? { kind: 'forward', tap: recorder.record(request, test) }
     }
 
-    const line = `${request.method} ${clip(hide(request.url.href), 200)}`
+    const line = describeRequest(request.method, request.url.href, hide)
     if (played && 'unplayable' in played) {
       return paragraphs(`${line} cannot be replayed from the cassette ${shortPath(path)}.`, played.unplayable)
     }

@@ -17,6 +17,9 @@ export interface Gate {
   hold(line: RequestLine): Held | undefined
   /** Asked for a request that passes. `undefined` if nobody needs to see it. */
   screen(line: RequestLine): Screen | undefined
-  /** Asked for a request that can only be let through or stopped, with the error that this gives. */
+  /**
+   * Asked for a request that was seen too late to answer it. An error stops the request, and `undefined` lets it
+   * pass.
+   */
   backstop(request: SentRequest): Error | undefined
 }

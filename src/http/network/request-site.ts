@@ -5,7 +5,10 @@ const DEPTH = 40
 
 const ownSite = here(1, here)
 
-/** Our patches lie between the client's frames. In a build, `frameOf` knows them by its own folder. */
+/**
+ * The stack without our own frames, which lie between the client's. In a build, `frameOf` skips them by their folder
+ * anyway.
+ */
 function withoutPatches(site: Site): string[] {
   const folder = frameOf(ownSite)?.file.replace(/[^/]+$/, '')
   return stackLines(site).filter((text) => !folder || !text.includes(folder))

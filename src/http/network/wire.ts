@@ -129,6 +129,15 @@ export function lineOf(given: string, origin: string, target: string): RequestLi
   return { method, url: new URL(isAbsolute ? whole : origin + target.replace(/^\/?/, '/')) }
 }
 
+/** Text with a broken escape stays as it is. */
+export function urlDecoded(text: string): string {
+  try {
+    return decodeURIComponent(text)
+  } catch {
+    return text
+  }
+}
+
 /** Reads headers as they are written on the wire. */
 export function headerLines(text: string): HeaderList {
   return [...text.matchAll(/^([^:\s]+):[ \t]*(.*)$/gm)].map(([, name, value]) => [name!, value!])

@@ -1,5 +1,5 @@
 import { parseBody } from '../body'
-import { codingsOf, decompressIfPossible } from '../compression'
+import { unpackedBody } from '../compression'
 import { grouped, headerValue, type WireRequest } from '../network/wire'
 
 /** What a request stub is called with. */
@@ -18,14 +18,11 @@ export interface StubbedRequest<Body = unknown> {
   body: Body
 }
 
-export function unpackedBody({ headers, body }: WireRequest): Buffer {
-  return decompressIfPossible(body, codingsOf(headers))
-}
-
 export function toStubbedRequest(wire: WireRequest): StubbedRequest {
   const { method, url, headers } = wire
   const names = new Set(headers.map(([name]) => name.toLowerCase()))
-  // Messages cut a long call short, so what the stub's name does not tell comes first.
+  // The order of the keys matters: messages cut a long request short, so what the stub's name does not tell comes
+  // first.
   return {
     params: {},
     query: grouped(url.searchParams),

@@ -15,7 +15,8 @@ import { requestPattern, type RequestConditions } from './pattern'
 import { flawOf, toResponse, type Draft, type Reply, type ReplyHeaders } from './reply'
 import type { StubbedRequest } from './request'
 import { hiddenIn } from '../hiding'
-import { ownRules, type Passage } from '../router'
+import { ownRules } from '../router'
+import type { Passage } from '../rules'
 import { bytesOf, type Verdict } from '../network/wire'
 
 export interface ReplyOptions extends AnswerOptions {
@@ -125,7 +126,7 @@ function withReplies(target: object): object {
 }
 
 async function answer(double: DoubleCore, request: StubbedRequest, passage: Passage): Promise<Verdict> {
-  // Not listed, so that the request stays plain data. It is how `hangs` learns that the client has given up.
+  // Not enumerable, so that the request stays plain data. It is how `hangs` learns that the client has given up.
   Object.defineProperty(request, 'signal', { value: passage.signal })
   const outcome: unknown = await call(double, request, passage)
 
@@ -152,7 +153,8 @@ async function* piecesOf(
 ): AsyncGenerator<Uint8Array> {
   let isCutOff = false
   for await (const piece of body) {
-    if ((isCutOff = scope.run.closed)) break
+    isCutOff = scope.run.closed
+    if (isCutOff) break
     const bytes = typeof piece === 'string' ? Buffer.from(piece) : bytesOf(piece)
     if (!bytes) {
       throw refuse({
@@ -161,7 +163,8 @@ async function* piecesOf(
     }
     yield bytes
   }
-  // An end or an error would set the code going again, in the middle of another test.
+  // The test is over. Ending the stream, or failing it, would wake the code that reads it in the middle of another
+  // test.
   if (isCutOff) await new Promise(() => {})
 }
 

@@ -3,7 +3,7 @@ import { misuse } from '../../report/errors'
 import { print } from '../../report/print'
 import { isRegExp } from '../hosts'
 import { isUrl } from '../network/realm'
-import { grouped } from '../network/wire'
+import { grouped, urlDecoded } from '../network/wire'
 
 export interface UrlPattern {
   /** As it was written. */
@@ -28,7 +28,7 @@ export function urlPattern(given: string | URL | RegExp): UrlPattern {
   const { origin, pathname, searchParams } = new URL(text)
   const segments = pathname.split('/').map((segment) => {
     const [, name, rest] = /^(?::([A-Za-z_]\w*))?(.*)$/.exec(segment)!
-    return { name, rest: decode(rest!), written: segment }
+    return { name, rest: urlDecoded(rest!), written: segment }
   })
   const fit = ({ name, rest }: (typeof segments)[number], part = ''): boolean =>
     name ? part.length > rest.length && part.endsWith(rest) : part === rest
@@ -37,12 +37,12 @@ export function urlPattern(given: string | URL | RegExp): UrlPattern {
     text,
     query: grouped(searchParams),
     match(url) {
-      const parts = url.pathname.split('/').map(decode)
+      const parts = url.pathname.split('/').map(urlDecoded)
       if (url.origin !== origin || parts.length !== segments.length) return undefined
       if (!segments.every((segment, at) => fit(segment, parts[at]))) return undefined
       return Object.fromEntries(
         segments.flatMap(({ name, rest }, at) =>
-          name ? [[name, parts[at]!.slice(0, -rest.length || undefined)]] : [],
+          name ? [[name, parts[at]!.slice(0, parts[at]!.length - rest.length)]] : [],
         ),
       )
     },
@@ -51,7 +51,9 @@ export function urlPattern(given: string | URL | RegExp): UrlPattern {
       return (
         origin +
         segments
-          .map((segment, at) => (fit(segment, decode(parts[at] ?? '')) ? (parts[at] ?? '') : segment.written))
+          .map((segment, at) =>
+            fit(segment, urlDecoded(parts[at] ?? '')) ? (parts[at] ?? '') : segment.written,
+          )
           .join('/')
       )
     },
@@ -67,16 +69,8 @@ function fromRegExp(given: RegExp): UrlPattern {
     match({ origin, pathname, search }) {
       const found = regExp.exec(origin + pathname) ?? regExp.exec(origin + pathname + search)
       const groups = Object.entries(found?.groups ?? {}).filter(([, value]) => value !== undefined)
-      return found ? Object.fromEntries(groups.map(([name, value]) => [name, decode(value)])) : undefined
+      return found ? Object.fromEntries(groups.map(([name, value]) => [name, urlDecoded(value)])) : undefined
     },
     filledFrom: () => String(given),
-  }
-}
-
-function decode(text: string): string {
-  try {
-    return decodeURIComponent(text)
-  } catch {
-    return text
   }
 }

@@ -1,6 +1,6 @@
 // Headers that carry credentials are blanked without being asked for.
 import { textOf } from '../../body'
-import type { HeaderList } from '../../network/wire'
+import { urlDecoded, type HeaderList } from '../../network/wire'
 import { valuesOfFields } from './field-values'
 import { CREDENTIAL_FIELDS, isCredentialHeader, isSessionCookie } from './names'
 import { placeholder, PLACEHOLDER_START, secretName } from './placeholder'
@@ -95,21 +95,13 @@ function withDecoded([name, value]: Secret): Secret[] {
 
 const unquoted = (text: string): string => text.replace(/^"(.*)"$/, '$1')
 
-function urlDecoded(text: string): string {
-  try {
-    return decodeURIComponent(text)
-  } catch {
-    return text
-  }
-}
-
 /** Long, with letters and digits, and not a UUID, which is more often the id of a user or a cart. */
 function looksRandom(text: string): boolean {
   const isUuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)
   return /^[\w+/.=~-]{20,}$/.test(text) && /\d/.test(text) && /[a-z]/i.test(text) && !isUuid
 }
 
-/** A stand-in such as `test` or `undefined` would be found all over the place. */
+/** Whether a value can be searched for. A dummy such as `test` or `undefined` would be found all over the place. */
 export function isDistinctive(value: string): boolean {
   return value.length >= (/^[A-Za-z]*$/.test(value) ? 16 : 8) && !value.includes(PLACEHOLDER_START)
 }

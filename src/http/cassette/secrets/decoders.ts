@@ -39,13 +39,15 @@ function unescaping(escapes: RegExp, unescape: (escape: string) => string, spell
     const excerpt = new Excerpt(source)
     let at = 0
     for (const { 0: escape, index } of source.matchAll(escapes)) {
-      const copyUntil = at && at + reach
+      const copyUntil = at === 0 ? 0 : at + reach
       if (copyUntil < index - reach) {
         excerpt.add(at, copyUntil)
-        excerpt.add(copyUntil, (at = index - reach), GAP)
+        at = index - reach
+        excerpt.add(copyUntil, at, GAP)
       }
       excerpt.add(at, index)
-      excerpt.add(index, (at = index + escape.length), unescape(escape))
+      at = index + escape.length
+      excerpt.add(index, at, unescape(escape))
     }
     if (!at) return []
     excerpt.add(at, Math.min(at + reach, source.length))
@@ -102,6 +104,9 @@ export const MIN_TRANSCODED_LENGTH = 8
 
 const BASE64_RUN = /[\w+/-]{8}[\w+/-]*(?:\r?\n[ \t]*[\w+/-]+)*/g
 
+/** Three of `GAP` in base64. It goes between two runs, so that nothing is found across them. */
+const BASE64_GAP = 'AQEB'
+
 /** Nothing tells where in a run of letters the base64 starts, so it is read from each of four places. */
 export const base64: Decoder = (source, _, isNew) => {
   const digits = new Excerpt(source)
@@ -111,7 +116,7 @@ export const base64: Decoder = (source, _, isNew) => {
     else
       for (const line of run.matchAll(/\S+/g))
         digits.add(index + line.index, index + line.index + line[0].length)
-    digits.add(index + run.length, index + run.length, 'AQEB')
+    digits.add(index + run.length, index + run.length, BASE64_GAP)
   }
   if (!digits.text) return []
 

@@ -128,10 +128,17 @@ export function valuesOfFields(bytes: string, names: FieldNames): (Value & { quo
   // Taking off an encoding that was not there can move the end of a value, so the plainest reading is believed.
   values.sort((a, b) => a.start - b.start || a.depth - b.depth)
   let end = 0
-  return values.filter((value) => value.start >= end && (end = value.end))
+  return values.filter((value) => {
+    if (value.start < end) return false
+    end = value.end
+    return true
+  })
 }
 
-/** It must not be taken for a name in `redact`, whose value a replay would put in its place. */
+/**
+ * The name in a field's placeholder. The prefix keeps it apart from the names in `redact`, whose values a replay puts
+ * back.
+ */
 export const fieldSecretName = (field: string): string => secretName('field', field)
 
 export function blankFields(bytes: string, names: FieldNames): string {

@@ -1,4 +1,4 @@
-import { codingsOf, decompressIfPossible } from '../../compression'
+import { unpackedBody } from '../../compression'
 import type { HeaderList, RequestHead } from '../../network/wire'
 import { blankCredentials, credentialsIn, isDistinctive } from './credentials'
 import { blankFields, fieldNames, fieldSecretName, valuesOfFields, type FieldNames } from './field-values'
@@ -33,7 +33,7 @@ export class Redaction {
     this.learnCredentials(headers)
     if (!this.hasFields) return
     this.learnFields(url.href)
-    if (body) this.learnFields(decompressIfPossible(body, codingsOf(headers)).toString('latin1'))
+    if (body) this.learnFields(unpackedBody({ headers, body }).toString('latin1'))
   }
 
   learnCredentials(headers: HeaderList): void {

@@ -51,7 +51,7 @@ export async function serve(start: Start, line: RequestLine, held: Held): Promis
 function receive(socket: MemorySocket, method: string): Promise<Received> {
   const serverEnd = new Duplex({ read() {}, write: (_chunk, _encoding, done) => done() })
   socket.once('close', () => serverEnd.destroy())
-  // Node's parser knows only the usual methods, and treats them all alike.
+  // Node's parser rejects unusual methods, and reads all others alike, so it is told that every request is a POST.
   let toSkip = method.length
   serverEnd.push('POST')
   const written: Buffer[] = []

@@ -12,7 +12,7 @@ import { MemorySocket } from './memory-socket'
 import { isRelayed, listedHeaders, type Agent, type Start } from './relay'
 
 const http = builtin('node:http')
-// Jest's fake timers replace the test file's.
+// Taken from Node's own realm, since Jest's fake timers replace the `nextTick` of the test file.
 const { nextTick } = mainRealm.process
 
 export function interceptNodeHttp(gate: Gate): Removal[] {
@@ -38,7 +38,7 @@ function standIn(agent: Agent | undefined, gate: Gate): object {
 function begin(start: Start, gate: Gate): void {
   const { request, options } = start
   const origin = originOf(request.protocol === 'https:' ? 'https:' : 'http:', options.host!, options.port!)
-  // No host has such a name, as Node will find.
+  // The host name is invalid, and Node will report that itself.
   if (!isUrl(origin)) return pass(start)
   const line = lineOf(request.method, origin, request.path)
 

@@ -20,7 +20,7 @@ export class MemorySocket extends net.Socket {
   constructor() {
     super()
     this.assign({ connecting: true, _writev: null })
-    // An agent would take it back now.
+    // `free` means that the request is done. An agent would reuse the socket, but this one belongs to none.
     this.on('free', () => this.destroy())
   }
 

@@ -64,7 +64,7 @@ export function relay(
   }
 }
 
-/** It has been told to continue once, by us. */
+/** We have already sent the client a `100 Continue`, so the real server's must not reach it too. */
 function ignoreContinue(request: ClientRequest): void {
   wrap(request, 'emit', (self, args, emit) => {
     const [event, message] = args as [string, IncomingMessage]

@@ -97,7 +97,8 @@ function checked(
   const source = (async function* () {
     yield* body
   })()
-  // No generator, which would wait for its source to close before it throws. That of fetch may never do so.
+  // Not a generator, which would wait for its source to close before it throws. The body that fetch gives may never
+  // close.
   const iterator: AsyncIterator<unknown> = {
     async next() {
       const step = await source.next()

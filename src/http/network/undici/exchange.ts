@@ -5,7 +5,8 @@ import { permit } from '../permits'
 import { delivering } from '../transit'
 import type { RequestLine } from '../wire'
 import { contentOf, withContent, type DispatchOptions } from './body'
-import { abortError, receiverFor, tapped, type DispatchHandler } from './handler'
+import { abortError, receiverFor, type DispatchHandler } from './handler'
+import { tapped } from './tapped'
 
 export type Dispatch = (options: DispatchOptions, handler: DispatchHandler) => boolean
 

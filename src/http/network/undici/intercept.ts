@@ -1,5 +1,6 @@
-// Node's fetch, jsdom and the undici package all end in a dispatcher for one origin, a pool or a client. Requests are
-// caught there, beneath redirects, retries and proxies, and whoever has kept a reference to a dispatcher above.
+// Node's fetch, jsdom and the undici package all end in a dispatcher for one origin: a pool or a client. Requests are
+// caught there. That is beneath redirects, retries and proxies, and works even if the code has kept a reference to
+// its own dispatcher.
 import { createRequire } from 'node:module'
 import { lineage, type AnyFunction } from '../../../host/values'
 import type { Gate } from '../gate'
@@ -73,7 +74,10 @@ function loadedBases(): object[] {
   )
 }
 
-/** A copy of undici that loads from now on takes the dispatcher it finds, and then needs one for good. */
+/**
+ * Shows Node's dispatcher on a global that has none. A copy of undici that loads meanwhile adopts it instead of
+ * making its own, so once it has been read it stays.
+ */
 function lend(realm: Slots, key: symbol, main: Slots): Removal {
   let isTaken = false
   const remove = define(realm, key, {
@@ -109,7 +113,7 @@ function gateOrigins(base: object, gate: Gate): Removal {
 
 /** `undefined` for a dispatcher that only hands requests to others. */
 function originServedBy(dispatcher: Dispatcher, options?: DispatchOptions): string | URL | undefined {
-  // It goes past the `dispatch` of its client.
+  // This wrapper bypasses the `dispatch` of its client, so the request must be caught here.
   if (dispatcher.constructor.name === 'Http1ProxyWrapper') return options?.origin
   const key = Object.getOwnPropertySymbols(dispatcher).find(({ description }) => description === 'url')
   return key && (Reflect.get(dispatcher, key) as URL)
@@ -143,7 +147,7 @@ function admit(
   send: Dispatch,
   gate: Gate,
 ): boolean {
-  // undici refuses the first kind by itself, and the backstop sees to the second.
+  // undici refuses a malformed request by itself, and the backstop deals with a CONNECT.
   const isWellFormed = typeof options?.path === 'string' && typeof options.method === 'string'
   if (!isWellFormed || options.method === 'CONNECT') return send(options, handler)
 
