@@ -2,15 +2,12 @@ import { inside } from '../../host/activity'
 import { messageOf, misuse } from '../../report/errors'
 import { onEnd, type Ending, type Scope } from '../../scope/scope'
 import { realTimers } from '../../host/real-timers'
-import { builtin } from '../network/realm'
 import type { Tap, WireRequest } from '../network/wire'
 import { shortPath } from './file'
 import type { ResolvedOptions } from './options'
 import { tapInto, type Recording } from './recording'
 import { write } from './save'
 import type { Redaction } from './secrets/redaction'
-
-const { performance } = builtin('node:perf_hooks')
 
 /** How long the end of a scope waits for responses under way. It is less than the runners' hook timeout. */
 const PATIENCE_MS = 3000
