@@ -3,9 +3,9 @@
 import { isObject } from '../../host/values'
 import { isJson, parseBody } from '../body'
 import { builtin, isUrl } from '../network/realm'
-import { bytesOf, grouped, headerValue } from '../network/wire'
+import { bytesOf, grouped, headerValue, type HeaderList } from '../network/wire'
 import type { HarRequest } from './har'
-import { storedHeaders, type RequestMessage } from './message'
+import { storedHeaders, withRepairedBoundary, type RequestMessage } from './message'
 import { replaceSpans } from './secrets/excerpt'
 import { valuesOfFields, type FieldNames } from './secrets/field-values'
 import { PLACEHOLDER_START, placeholders } from './secrets/placeholder'
@@ -54,7 +54,10 @@ export function liveFields(request: RequestMessage, criteria: Criteria): Request
 
 export function storedFields(stored: HarRequest, criteria: Criteria): RequestFields {
   const { mimeType, text, params, _encoding, encoding } = stored.postData ?? {}
-  const headers = storedHeaders(stored.headers)
+  const headers: HeaderList = storedHeaders(stored.headers).map(([name, value]) => [
+    name,
+    /^content-type$/i.test(name) ? withRepairedBoundary(value) : value,
+  ])
   if (mimeType && headerValue(headers, 'content-type') === undefined) headers.push(['content-type', mimeType])
 
   const request = {

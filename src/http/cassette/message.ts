@@ -45,9 +45,31 @@ function withFixedBoundary({ headers, body }: Message): Message {
   const boundary = boundaryOf(headerValue(headers, 'content-type') ?? '')
   if (boundary === undefined || body.includes(BOUNDARY)) return { headers, body }
   return {
-    headers: headers.map(([name, value]) => [name, value.replace(boundary, BOUNDARY)]),
+    headers: headers.map(([name, value]) => [
+      name,
+      /^content-type$/i.test(name) ? withFixedParameter(value) : value,
+    ]),
     body: rewrite(body, (bytes) => bytes.replaceAll(`--${boundary}`, `--${BOUNDARY}`)),
   }
+}
+
+function withFixedParameter(contentType: string): string {
+  return contentType.replace(/(;\s*boundary=)(?:"[^"]+"|[^;\s]+)/i, (found, key: string) =>
+    found[key.length] === '"' ? `${key}"${BOUNDARY}"` : key + BOUNDARY,
+  )
+}
+
+/**
+ * An older cassette may have the fixed boundary in the wrong place, as in `multipart/form-data; callbook-boundary=boundary`:
+ * it took the place of the first text that read like the real one. This gives the content type as it is recorded now.
+ */
+export function withRepairedBoundary(contentType: string): string {
+  if (!contentType.includes(BOUNDARY)) return contentType
+  for (const [, value] of contentType.matchAll(/="?([^";\s]+)/g)) {
+    const sent = contentType.replace(BOUNDARY, value!)
+    if (boundaryOf(sent) === value) return withFixedParameter(sent)
+  }
+  return contentType
 }
 
 export function hideRequest(request: RequestMessage, secrets: Hider): RequestMessage {

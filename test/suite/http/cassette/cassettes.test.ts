@@ -140,6 +140,33 @@ describe('what is recorded', () => {
     )
   })
 
+  describe.each(['boundary', 'a', 'y'])('a multipart form with the hand-picked boundary "%s"', (boundary) => {
+    const post = (chosen: string) =>
+      fetch(server.url, {
+        method: 'POST',
+        headers: { 'content-type': `multipart/form-data; boundary=${chosen}`, 'x-note': 'a boundary' },
+        body: `--${chosen}\r\nContent-Disposition: form-data; name="city"\r\n\r\nOslo\r\n--${chosen}--\r\n`,
+      }).then((response) => response.text())
+
+    test('keeps its headers whole, and matches another boundary', async () => {
+      await tape.record(() => post(boundary))
+      expect(tape.text()).toContain('"multipart/form-data; boundary=callbook-boundary"')
+      expect(tape.text()).toContain('"a boundary"')
+      expect(await tape.replay(() => post('0ther'))).toBe('real')
+    })
+
+    test('replays from an older cassette, whose content type has the fixed boundary in the wrong place', async () => {
+      await tape.record(() => post(boundary))
+      const damaged = `multipart/form-data; boundary=${boundary}`.replace(boundary, 'callbook-boundary')
+      fs.writeFileSync(
+        tape.path,
+        tape.text().replaceAll('multipart/form-data; boundary=callbook-boundary', damaged),
+      )
+      expect(tape.text()).toContain(damaged)
+      expect(await tape.replay(() => post(boundary))).toBe('real')
+    })
+  })
+
   test('compression for a client that accepts it, and none for one that does not, each with its length', async () => {
     const packed = gzipSync('words')
     server.handle = (_, response) =>
