@@ -2,15 +2,12 @@ import { inside } from '../../host/activity'
 import { messageOf, misuse } from '../../report/errors'
 import { onEnd, type Ending, type Scope } from '../../scope/scope'
 import { realTimers } from '../../host/real-timers'
-import { builtin } from '../network/realm'
 import type { Tap, WireRequest } from '../network/wire'
 import { shortPath } from './file'
 import type { ResolvedOptions } from './options'
 import { tapInto, type Recording } from './recording'
 import { write } from './save'
 import type { Redaction } from './secrets/redaction'
-
-const { performance } = builtin('node:perf_hooks')
 
 /** How long the end of a scope waits for responses under way. It is less than the runners' hook timeout. */
 const PATIENCE_MS = 3000
@@ -28,6 +25,7 @@ export function recorderOf(path: string, mode: ResolvedOptions['mode'], redactio
   const tests = new WeakSet<Scope>()
   let underWay = 0
   let onIdle: (() => void) | undefined
+  /** A test that made one of the requests has failed, so nothing is written. */
   let isSpoilt = false
 
   const save = (): void => {
@@ -40,7 +38,9 @@ export function recorderOf(path: string, mode: ResolvedOptions['mode'], redactio
 
   const expect = (): (() => void) => {
     underWay++
-    return () => void (--underWay === 0 && onIdle?.())
+    return () => {
+      if (--underWay === 0) onIdle?.()
+    }
   }
 
   return {
@@ -60,7 +60,7 @@ export function recorderOf(path: string, mode: ResolvedOptions['mode'], redactio
     finish({ failed, canWait }) {
       if (failed || isSpoilt) return
       if (underWay === 0) return save()
-      // The scope reports that it could not wait.
+      // A scope that cannot wait reports an error when it is given a promise.
       if (!canWait) return Promise.resolve()
       return new Promise<void>((resolve) => {
         const timer = realTimers.setTimeout(resolve, PATIENCE_MS)
