@@ -49,6 +49,11 @@ export interface Circus {
   inDescribeBody(): CircusDescribe | undefined
   /** The ordinary test that is running; never a concurrent one. */
   runningTest(): CircusTest | undefined
+  /**
+   * Jest 30.0 forgets the running test when a concurrent one ends beside it, so this keeps track of it instead. Circus
+   * awaits each handler at each event, so only a file with concurrent tests should ask for it.
+   */
+  followTests(): void
   whenBodyEnds(block: CircusDescribe, action: () => void): void
   /** Whether Jest may run all of the block again, hooks included. */
   mayRetry(block: CircusDescribe): boolean
@@ -84,12 +89,8 @@ export function findCircus(): Circus | undefined {
   if (!state?.currentDescribeBlock || !state.rootDescribeBlock || missingPart(state.rootDescribeBlock))
     return undefined
 
-  // Jest 30.0 clears `currentlyRunningTest` when a concurrent test ends beside an ordinary one, so we keep our own.
   let started: CircusTest | undefined
   const handlers = globals[Symbol.for('EVENT_HANDLERS')] as EventHandler[] | undefined
-  handlers?.push(({ name, test }) => {
-    if (name === 'test_start' && !test!.concurrent) started = test
-  })
   const bodyEnds = new Map<CircusDescribe, () => void>()
   const mayRetry = (block: CircusDescribe | undefined): boolean =>
     block !== undefined && (state.describeRetryOptions?.has(block) === true || mayRetry(block.parent))
@@ -98,6 +99,11 @@ export function findCircus(): Circus | undefined {
     inDescribeBody: () =>
       state.currentDescribeBlock === state.rootDescribeBlock ? undefined : state.currentDescribeBlock,
     runningTest: () => started ?? state.currentlyRunningTest ?? undefined,
+    followTests() {
+      handlers?.push(({ name, test }) => {
+        if (name === 'test_start' && !test!.concurrent) started = test
+      })
+    },
     whenBodyEnds(block, action) {
       if (bodyEnds.size === 0) followBodies(state, (ended) => bodyEnds.get(ended)?.())
       bodyEnds.set(block, action)
@@ -212,4 +218,17 @@ export function passedUnexpectedly(test: CircusTest): boolean {
 
 export function clearErrors(test: CircusTest): void {
   test.errors = []
+}
+
+/** Has the block's first `beforeEach`, which is ours, run as part of the next. Circus takes longer over a hook than we do. */
+export function foldFirstBeforeEach({ hooks }: CircusDescribe): void {
+  const [ours, next] = hooks.filter(({ type }) => type === 'beforeEach')
+  if (!ours || !next) return
+  hooks.splice(hooks.indexOf(ours), 1)
+  next.fn = new Proxy(next.fn, {
+    apply(fn, self: unknown, args: unknown[]) {
+      ours.fn()
+      return apply(fn, self, args)
+    },
+  })
 }

@@ -10,6 +10,7 @@ import {
   aroundFunction,
   beforeAfterEach,
   clearErrors,
+  foldFirstBeforeEach,
   missingPart,
   surround,
   titlesOf,
@@ -77,7 +78,11 @@ export function openScopesByCircus(circus: Circus, file: Scope, losses: Losses):
     bodies.checkAllEnded(losses, "jest-circus's currentDescribeBlock")
     const missing = missingPart(circus.root)
     if (missing) losses.fail(`jest-circus's ${missing}`, UNTRUSTED)
-    else prepare(circus.root, () => attempt)
+    else {
+      prepare(circus.root, () => attempt)
+      foldFirstBeforeEach(circus.root)
+    }
+    if (lacksVerdict.length > 0) circus.followTests()
     return circus.mayRetry(circus.root) && circus.whenRunEnds(() => endScope(file))
   }
 
