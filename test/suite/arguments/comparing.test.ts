@@ -278,3 +278,42 @@ describe('an instance that has only private fields', () => {
     expect(message).toContain('Argument 1 differs at cents: expected 1, received 2.')
   })
 })
+
+test('buffers of different lengths differ', () => {
+  expect(matches(bytes(1), bytes(1, 0))).toBe(false)
+})
+
+test('an iterator of your own is not used up, and a list with a next method is still compared', () => {
+  const counter = () => ({
+    n: 0,
+    next() {
+      return { done: this.n++ > 1 }
+    },
+    [Symbol.iterator]() {
+      return this
+    },
+  })
+  const given = counter()
+  expect([matches(counter(), given), given.n]).toEqual([false, 0])
+  class Page {
+    constructor(public items: number[]) {}
+    next() {}
+    [Symbol.iterator]() {
+      return this.items.values()
+    }
+  }
+  expect([matches(new Page([1]), new Page([1])), matches(new Page([1]), new Page([2]))]).toEqual([
+    true,
+    false,
+  ])
+})
+
+test('a matcher gets what withImplementation gives, and nothing from a stub with no answer', () => {
+  const [total, tax] = [stub('total').returns(1), stub('tax')]
+  const isTwo = matching(() => total() === 2 && tax() === undefined)
+  total.withImplementation(
+    () => 2,
+    () => expect(matches(isTwo, 0)).toBe(true),
+  )
+  expect(matches(isTwo, 0)).toBe(false)
+})

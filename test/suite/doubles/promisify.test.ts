@@ -36,3 +36,9 @@ test('the promise form of fs.exists gives its one argument, and makes one call',
 test('console.log shows a double by its name', () => {
   expect(inspect([stub('send'), spy(function save() {})])).toBe('[ [Function: send], [Function: save] ]')
 })
+
+test('a double of a double of exec keeps the shape of its promise form', async () => {
+  stub(childProcess as any, 'exec')
+  const outer = spy(childProcess.exec as any).callsBack([null, 'out', 'err'])
+  expect(await (promisify(outer) as any)('git')).toEqual({ stdout: 'out', stderr: 'err' })
+})

@@ -1,4 +1,16 @@
-import { calls, eventBus, fake, jobQueue, mock, replace, scope, spy, spyAll, stub } from 'callbook'
+import {
+  calls,
+  eventBus,
+  everyFault,
+  fake,
+  jobQueue,
+  mock,
+  replace,
+  scope,
+  spy,
+  spyAll,
+  stub,
+} from 'callbook'
 import { failureOf, runner } from '../support'
 
 function createSdk(): any {
@@ -293,4 +305,58 @@ test('a long queue of limited answers is gone through in order', () => {
   next.returns('default')
   expect(Array.from({ length: 42 }, () => next())).toEqual([...Array(40).keys(), 'default', 'default'])
   expect(next('rule')).toBe('ruled')
+})
+
+describe("a double's own properties", () => {
+  test('a prototype that a test puts on a shared double ends with it', () => {
+    const sdk = createSdk()
+    const Client: any = spy(sdk.Real)
+    return everyFault((run) => {
+      expect(Client.prototype).toBe(sdk.Real.prototype)
+      Client.prototype = {}
+      const save = stub('save').resolves()
+      run.breaks(save)
+      return save().catch(() => {})
+    })
+  })
+
+  test('a property that was defined as fixed is on the original too', () => {
+    const real: any = Object.defineProperty(() => {}, 'version', { value: 1, writable: true })
+    const double: any = spy(real)
+    Object.defineProperty(double, 'version', { value: 2, configurable: true })
+    expect([real.version, double.version]).toEqual([2, 2])
+  })
+
+  test("what is assigned over one of our methods is the double's alone, and can be deleted", () => {
+    const real: any = () => {}
+    const double: any = spy(real)
+    double.returns = 1
+    expect([double.returns, real.returns]).toEqual([1, undefined])
+    delete double.returns
+    expect(double.returns(2)()).toBe(2)
+  })
+
+  test('a subclass of a free-standing stub gets statics of its own, and prints as itself', () => {
+    const Base: any = stub('Base')
+    class Special extends Base {}
+    Special.table = 'special'
+    expect([Special.table, Base.table, String(Special).includes('Special')]).toEqual([
+      'special',
+      undefined,
+      true,
+    ])
+  })
+
+  test('a private static is refused to a subclass, as without the double', () => {
+    class Counter {
+      static #count = 1
+      static count() {
+        return this.#count
+      }
+    }
+    const Spied = spy(Counter)
+    class Special extends Spied {}
+    expect(Spied.count()).toBe(1)
+    expect(() => Special.count()).toThrow()
+  })
 })

@@ -76,3 +76,29 @@ describe.each<[string, (work: () => unknown) => void, RegExp]>([
     expect(await asyncFailureOf(async () => start(never))).toMatch(message)
   })
 })
+
+test('several that are still running are counted', async () => {
+  const message = await asyncFailureOf(async () => {
+    const bus = eventBus()
+    for (const handler of [never, () => never()]) bus.subscribe('paid', handler)
+    bus.publish('paid')
+  })
+  expect(message).toContain('(and 1 more)')
+})
+
+test('a timer of a clock that flows is no excuse', async () => {
+  clock.scale(1)
+  const message = await asyncFailureOf(async () => {
+    const bus = eventBus()
+    bus.subscribe('paid', () => new Promise((resolve) => setTimeout(resolve, 60_000)))
+    bus.publish('paid')
+  })
+  expect(message).toContain('was still running')
+})
+
+test('a statement that resolves with another promise has not finished', () => {
+  const db = transactional(fake<any>('db'))
+  db.insert.resolves(never())
+  db.insert()
+  expect(committed(db)).toEqual([])
+})

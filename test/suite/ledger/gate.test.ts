@@ -306,3 +306,19 @@ test("a mock's toString is refused only if it was called while it had no answer"
   expect(() => id.toString.mock.calls).toThrow('printing a mock')
   expect(calls(id)).toEqual([])
 })
+
+test("the runner's matchers on a mocked() function are refused too, until it is called again", async () => {
+  const send: any = runner.fn()
+  mocked(send)
+  await inRuns(send)
+  expect(() => expect(send).not.toHaveBeenCalled()).toThrow(IN_RUNS)
+  send()
+  expect(send).toHaveBeenCalledTimes(1)
+})
+
+test('a matcher that fails in a run says that the call came before it', async () => {
+  const connect = stub('connect')
+  connect()
+  const message = await asyncFailureOf(() => everyFault(() => expect([connect]).toHaveBeenCalledInOrder()))
+  expect(message).toContain('before this run began')
+})

@@ -210,3 +210,10 @@ test('an assertion that outlives its scope does not also fail later, in another 
   await new Promise((resolve) => setTimeout(resolve))
   expect([message.includes('still waiting'), isSettled]).toEqual([true, false])
 })
+
+test('toChangeValue throws rather than miss a change that lies too deep', () => {
+  const bottom = { count: 0 }
+  let chain: object = bottom
+  for (let i = 0; i < 300; i++) chain = { chain }
+  expect(() => expect(() => bottom.count++).not.toChangeValue(() => chain)).toThrow('levels')
+})

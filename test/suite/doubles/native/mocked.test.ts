@@ -342,3 +342,44 @@ describe('mocked() in a describe body', () => {
     })
   })
 })
+
+describe('what mocked(object) meets', () => {
+  test('a real function with a mock on it can still be called', () => {
+    const api = Object.assign(() => 'real', { get: fn() })
+    const view = mocked({ api })
+    view.api.get.returns('got')
+    expect([view.api(), api.get(), view.api === view.api]).toEqual(['real', 'got', true])
+  })
+
+  test('our own doubles and mocks are given as they are', () => {
+    const members = { ours: stub('ours'), api: fake('api'), list: [fn()] }
+    const view = mocked(members)
+    expect([view.ours === members.ours, view.api === members.api, Object.keys(view.list)]).toEqual([
+      true,
+      true,
+      ['0'],
+    ])
+  })
+
+  test('a subject that has no name in the source is printed', () => {
+    expect(failureOf(() => mocked({ retries: 1 }))).toContain('{ retries: 1 } has no member')
+  })
+})
+
+test('a subclass of what mocked() gives goes through the native mock', () => {
+  const Client = fn()
+  class Special extends (mocked(Client) as any) {}
+  expect(new Special()).toBeInstanceOf(Special)
+  expect(Client).toHaveBeenCalledTimes(1)
+})
+
+test('a promise that is pending when mocked() is called is not taken for resolved', async () => {
+  let reject!: (error: Error) => void
+  const load = fn(() => new Promise((_, fail) => (reject = fail)))
+  const loading = load().catch(() => {})
+  mocked(load)
+  reject(new Error('down'))
+  await loading
+  // Jest does not say whether a promise has settled, so there it is not watched.
+  expect(calls(load)[0].outcome).toBe('settledResults' in fn().mock ? 'rejected' : 'returned')
+})
