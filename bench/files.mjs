@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { median, run, SCRATCH } from './runners.mjs'
 
 const TESTS = 20
-const ROUNDS = 5
+const ROUNDS = 3
 // Vitest starts a process for each file, so it needs fewer for the start of the run to stop mattering.
 const FILES = { jest: 100, vitest: 25 }
 

@@ -37,7 +37,9 @@ export const hiddenContents: Tester = (actual, expected) => {
   if (tag === 'KeyObject') return (actual as unknown as ReturnType<KeyObjects['from']>).equals(expected)
   if (tag === 'CryptoKey') {
     const keys = builtin<{ KeyObject: KeyObjects }>('node:crypto')?.KeyObject
-    return keys ? keys.from(actual).equals(keys.from(expected)) : false
+    // Node lets nobody read a key that is not extractable.
+    const isReadable = keys && actual.extractable && expected.extractable
+    return isReadable ? keys.from(actual).equals(keys.from(expected)) : false
   }
   // Not `lastModified`: it defaults to the moment when the file was made.
   if (tag === 'Blob' || tag === 'File')

@@ -32,7 +32,21 @@ const SPY_FROM_BEFORE_ALL = ['runner in beforeAll', 'spy beneath a stub from bef
 // Its tests stand for one run after another.
 const shuffled = { shuffle: true, leaveOut: /shared-cassette/ }
 // The HTTP tests are written for Node's own fetch. In a DOM, modes/http-dom.fixture.ts stands in for them.
-const jsdom = { jsdom: true, config: { testEnvironment: 'jsdom' }, leaveOut: /suite\/http/ }
+const jsdom = {
+  jsdom: true,
+  // Sinon's build for browsers is an ES module, which Jest cannot require.
+  config: {
+    testEnvironment: 'jsdom',
+    moduleNameMapper: { '^sinon$': '<rootDir>/node_modules/sinon/lib/sinon.js' },
+  },
+  leaveOut: /suite\/http/,
+}
+// jsdom's timers are numbers, and it catches what their callbacks throw.
+const TIMER_OBJECTS = [
+  'a timer that keeps nothing alive',
+  'a timer can be refreshed',
+  'a timer that throws fails its run',
+]
 const browser = {
   browser: true,
   // The scenarios check that concurrent tests are refused.
@@ -65,7 +79,7 @@ const jestCells = {
     afterEnv: true,
     coverage: 'v8',
     ...jsdom,
-    cannotRun: [...NODE_TIMERS, ...USING],
+    cannotRun: [...NODE_TIMERS, ...TIMER_OBJECTS, ...USING],
     checks: [suite],
   },
   'jest30-automock': { node: 22, transform: 'swc', checks: [automock] },
@@ -81,7 +95,7 @@ const jestCells = {
     transform: 'ts-jest',
     globals: false,
     ...jsdom,
-    cannotRun: [...OLDER_JEST, ...NODE_TIMERS],
+    cannotRun: [...OLDER_JEST, ...NODE_TIMERS, ...TIMER_OBJECTS],
     checks: [suite, scenarios, leftovers],
   },
   'jest30.0-babel': {

@@ -10,6 +10,9 @@ function leaves(title: string, check: () => void, declare: () => void) {
   })
 }
 
+// Without isolation, sinon's default sandbox also holds the stubs of other files.
+const sandbox = sinon.createSandbox()
+
 function createApi() {
   const real = () => 'real'
   const api = { get: real }
@@ -62,7 +65,7 @@ describe('a patch that its owner has withdrawn is not put back', () => {
         )(runner.spyOn(api, 'get')),
     ],
     ['restoreAllMocks', (api: any) => (runner.spyOn(api, 'get'), () => runner.restoreAllMocks())],
-    ["sinon's restore", (api: any) => (sinon.stub(api, 'get'), () => sinon.restore())],
+    ["sinon's restore", (api: any) => (sandbox.stub(api, 'get'), () => sandbox.restore())],
   ])("also by %s in the test's body", (_, patch) => {
     const { api, isReal } = createApi()
     scope(() => {
