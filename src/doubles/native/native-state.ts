@@ -15,6 +15,13 @@ import { COLUMNS, viewIn } from './mock-property'
 
 const MACHINERY = /jest-mock|@vitest[/+_]spy|[/\\]spy[.-][^/\\]*js/
 
+/** In a browser, Vitest's files are bundled under other names, so its `registerCalls` and the like go by their own. */
+function isMockMachinery({ name, file }: { name: string; file: string }): boolean {
+  return (
+    MACHINERY.test(file) || /^register(Calls|InvocationOrder|(Settled)?Result|Instance|Context)/.test(name)
+  )
+}
+
 /** The lists themselves. Vitest 3 keeps some of them in tinyspy, and shows copies. */
 function listsOf(native: NativeMock): unknown[][] {
   const holders = [native.mock, (native as unknown as Fields)[TINYSPY] ?? {}]
@@ -59,7 +66,7 @@ export function mirror(native: NativeMock, double: DoubleCore, viewScope: () => 
         const scope = viewScope()
         if (!scope) return own.get ? own.get.call(state) : own.value
         // The runner reads the lists at the start of each call too, and that is no question.
-        if (ledgerOf(scope).absent.has(double) && !MACHINERY.test(callers(1, get)[0]?.file ?? ''))
+        if (ledgerOf(scope).absent.has(double) && !callers(1, get).some(isMockMachinery))
           checkReadable(`${double.name()}.mock`, selectFunctions([double.fn]))
         return guard(viewIn(scope, double).column(read), key)
       })
